@@ -1,0 +1,1 @@
+"""Figures. `canvas` has the house style and saving; each other module draws one subject."""
