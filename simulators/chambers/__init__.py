@@ -1,0 +1,1 @@
+"""Chamber controllers, one module for each wire dialect."""

@@ -1,0 +1,1 @@
+"""The physical model: air, power and units. It knows nothing of any wire dialect."""

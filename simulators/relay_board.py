@@ -1,0 +1,88 @@
+"""The Waveshare Modbus relay board."""
+
+from typing import Any
+
+from simulators.faults import WIRE_FAULTS, WRITE_FAULTS
+from simulators.modbus import (
+    ILLEGAL_ADDRESS,
+    ILLEGAL_FUNCTION,
+    ILLEGAL_VALUE,
+    ModbusError,
+    ModbusServer,
+    two_words,
+)
+
+_RELAY_COUNT = 64
+_ALL_RELAYS = 0x00FF
+_TIMED_ON = 0x0200
+_ON, _OFF, _TOGGLE = 0xFF00, 0x0000, 0x5500
+
+
+class RelayBoard(ModbusServer):
+    """`coils` has a bit for each relay. `timers` lists [bit, the moment it opens]."""
+
+    fault_kinds = WIRE_FAULTS | WRITE_FAULTS | {"dropped-write", "stuck", "bad-checksum"}
+
+    def factory_settings(self) -> dict[str, Any]:
+        return {"coils": 0, "timers": []}
+
+    def apply(self) -> None:
+        coils = self.settings["coils"]
+        self.world.closed_relays[self.name] = frozenset(
+            index + 1 for index in range(coils.bit_length()) if coils >> index & 1
+        )
+
+    def obeys_writes(self) -> bool:
+        return "stuck" not in self.faults and super().obeys_writes()
+
+    def next_event_s(self) -> float:
+        return min([super().next_event_s(), *(timer[1] for timer in self.settings["timers"])])
+
+    def play_events(self, now_s: float) -> None:
+        super().play_events(now_s)
+        for bit, opens_s in self.settings["timers"]:
+            if opens_s <= now_s:
+                self.settings |= self._switched(bit, 0)
+                self.apply()
+
+    def _switched(self, mask: int, coils: int) -> dict[str, Any]:
+        return {
+            "coils": self.settings["coils"] & ~mask | coils & mask,
+            "timers": [timer for timer in self.settings["timers"] if not timer[0] & mask],
+        }
+
+    def serve(self, function: int, data: bytes) -> bytes:
+        if function not in (1, 5, 15):
+            raise ModbusError(ILLEGAL_FUNCTION)
+        address, number = two_words(data)
+        if function == 5:
+            self._write_coil(address, number)
+            return data[:4]
+        size = (number + 7) // 8
+        if not number or (function == 15 and len(data) != 5 + size):
+            raise ModbusError(ILLEGAL_VALUE)
+        if address + number > _RELAY_COUNT:
+            raise ModbusError(ILLEGAL_ADDRESS)
+        mask = (1 << number) - 1
+        if function == 1:
+            coils: int = self.shown("coils") >> address & mask
+            return bytes([size]) + coils.to_bytes(size, "little")
+        self.store(self._switched(mask << address, int.from_bytes(data[5:], "little") << address))
+        return data[:4]
+
+    def _write_coil(self, address: int, value: int) -> None:
+        if 0 <= address - _TIMED_ON < _RELAY_COUNT:
+            if not 0 < value <= 0x7FFF:
+                raise ModbusError(ILLEGAL_VALUE)
+            bit = 1 << (address - _TIMED_ON)
+            changes = self._switched(bit, bit)
+            changes["timers"].append([bit, self.world.now_s + value / 10])
+            self.store(changes)
+            return
+        if address != _ALL_RELAYS and address >= _RELAY_COUNT:
+            raise ModbusError(ILLEGAL_ADDRESS)
+        mask = (1 << _RELAY_COUNT) - 1 if address == _ALL_RELAYS else 1 << address
+        outcomes = {_ON: mask, _OFF: 0, _TOGGLE: ~self.settings["coils"]}
+        if value not in outcomes:
+            raise ModbusError(ILLEGAL_VALUE)
+        self.store(self._switched(mask, outcomes[value]))
