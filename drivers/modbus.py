@@ -69,10 +69,6 @@ class Modbus:
         self._is_rtu = (options.framing or ("rtu" if link.serial else on_network)) == "rtu"
         self._transaction = 0
 
-    @property
-    def is_rtu(self) -> bool:
-        return self._is_rtu
-
     async def open(self) -> None:
         await self._link.open(gap_s=_RTU_GAP_S if self._link.serial else 0.0)
 

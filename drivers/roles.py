@@ -46,7 +46,10 @@ class Instrument(Protocol):
         """Take remote control and program the limits. Leave every output as it is."""
 
     async def inspect(self) -> Mapping[str, str]:
-        """Return readings, units of measure and alarms, by label, for a person. Change nothing."""
+        """Return readings, units of measure and alarms, by label, for a person. Change nothing.
+
+        A probe fails on the label "problem", and on "alarms" unless that is "none".
+        """
 
     async def close(self) -> None:
         """Release the link. Never raises."""
