@@ -55,18 +55,19 @@ class ModbusServer(Instrument):
         """Return the reply's data, or raise ModbusError."""
 
     @property
-    def _speaks_tcp(self) -> bool:
-        return not self.serial and self.options.get("framing", self.network_framing) == "tcp"
+    def speaks_tcp(self) -> bool:
+        usual = "rtu" if self.serial else self.network_framing
+        return bool(self.options.get("framing", usual) == "tcp")
 
     def frame_length(self, buffer: bytes) -> int:
-        if not self._speaks_tcp:
+        if not self.speaks_tcp:
             return _rtu_length(buffer)
         length = 6 + int.from_bytes(buffer[4:6])
         return length if len(buffer) >= length else 0
 
     def answer(self, frame: bytes) -> bytes:
         spoilt = "bad-checksum" in self.faults
-        if self._speaks_tcp:
+        if self.speaks_tcp:
             if len(frame) < 8 or frame[2:4] != b"\0\0" or not (body := self._serve(frame[6:])):
                 return b""
             # TCP frames have no checksum. What guards a reply there is its transaction number.
@@ -77,7 +78,7 @@ class ModbusServer(Instrument):
         return reply[:-1] + bytes([reply[-1] ^ 0x55]) if spoilt else reply
 
     def _serve(self, request: bytes) -> bytes:
-        if request[0] != self.options.get("station", 1):
+        if request[0] != self.options.get("bus_address", 1):
             return b""
         try:
             return request[:2] + self.serve(request[1], request[2:])

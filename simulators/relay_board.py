@@ -1,5 +1,6 @@
 """The Waveshare Modbus relay board."""
 
+from functools import cached_property
 from typing import Any
 
 from simulators.faults import WIRE_FAULTS, WRITE_FAULTS
@@ -12,7 +13,6 @@ from simulators.modbus import (
     two_words,
 )
 
-_RELAY_COUNT = 64
 _ALL_RELAYS = 0x00FF
 _TIMED_ON = 0x0200
 _ON, _OFF, _TOGGLE = 0xFF00, 0x0000, 0x5500
@@ -22,6 +22,10 @@ class RelayBoard(ModbusServer):
     """`coils` has a bit for each relay. `timers` lists [bit, the moment it opens]."""
 
     fault_kinds = WIRE_FAULTS | WRITE_FAULTS | {"dropped-write", "stuck", "bad-checksum"}
+
+    @cached_property
+    def _count(self) -> int:
+        return int(self.options.get("relays", 32))
 
     def factory_settings(self) -> dict[str, Any]:
         return {"coils": 0, "timers": []}
@@ -58,10 +62,11 @@ class RelayBoard(ModbusServer):
         if function == 5:
             self._write_coil(address, number)
             return data[:4]
+        address -= self.options.get("first_coil", 0)
         size = (number + 7) // 8
         if not number or (function == 15 and len(data) != 5 + size):
             raise ModbusError(ILLEGAL_VALUE)
-        if address + number > _RELAY_COUNT:
+        if not 0 <= address <= self._count - number:
             raise ModbusError(ILLEGAL_ADDRESS)
         mask = (1 << number) - 1
         if function == 1:
@@ -71,18 +76,24 @@ class RelayBoard(ModbusServer):
         return data[:4]
 
     def _write_coil(self, address: int, value: int) -> None:
-        if 0 <= address - _TIMED_ON < _RELAY_COUNT:
-            if not 0 < value <= 0x7FFF:
-                raise ModbusError(ILLEGAL_VALUE)
-            bit = 1 << (address - _TIMED_ON)
-            changes = self._switched(bit, bit)
-            changes["timers"].append([bit, self.world.now_s + value / 10])
-            self.store(changes)
+        index = address - self.options.get("first_coil", 0)
+        if 0 <= index < self._count:
+            mask = 1 << index
+        elif address == _ALL_RELAYS:
+            mask = (1 << self._count) - 1
+        elif 0 <= address - _TIMED_ON < self._count:
+            self._close_for(1 << (address - _TIMED_ON), value)
             return
-        if address != _ALL_RELAYS and address >= _RELAY_COUNT:
+        else:
             raise ModbusError(ILLEGAL_ADDRESS)
-        mask = (1 << _RELAY_COUNT) - 1 if address == _ALL_RELAYS else 1 << address
         outcomes = {_ON: mask, _OFF: 0, _TOGGLE: ~self.settings["coils"]}
         if value not in outcomes:
             raise ModbusError(ILLEGAL_VALUE)
         self.store(self._switched(mask, outcomes[value]))
+
+    def _close_for(self, bit: int, tenths_s: int) -> None:
+        if not 0 < tenths_s <= 0x7FFF:
+            raise ModbusError(ILLEGAL_VALUE)
+        changes = self._switched(bit, bit)
+        changes["timers"].append([bit, self.world.now_s + tenths_s / 10])
+        self.store(changes)

@@ -32,15 +32,12 @@ class Chamber(Instrument):
             "falling_c_per_min": 0.0,
         }
 
-    def controls_humidity(self) -> bool:
-        return bool(self.settings["humidity_on"])
-
     def apply(self) -> None:
         settings, faults = self.settings, self.faults
         demand = Demand(
             running=settings["running"],
             setpoint_c=settings["setpoint_c"],
-            humidity_pct=settings["setpoint_pct"] if self.controls_humidity() else None,
+            humidity_pct=settings["setpoint_pct"] if settings["humidity_on"] else None,
             rising_c_per_min=settings["rising_c_per_min"] or math.inf,
             falling_c_per_min=settings["falling_c_per_min"] or math.inf,
             tripped=self.in_alarm,

@@ -52,7 +52,7 @@ class Espec(Chamber):
     def answer(self, frame: bytes) -> bytes:
         address, command, parameters = _parse(frame)
         try:
-            if address is not None and address != self.options.get("station", 1):
+            if address is not None and address != self.options.get("bus_address", 1):
                 if self.serial:
                     return b""  # it is for another chamber on the line
                 raise _RefusalError("ADDR ERR")

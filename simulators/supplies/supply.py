@@ -31,7 +31,7 @@ class Supply(ScpiInstrument):
     highest_v: ClassVar[float] = 60.0
     highest_a: ClassVar[float] = 20.0
     number_format: ClassVar[str] = ".3f"
-    needs_remote: ClassVar[bool] = False
+    needs_remote = False
     clear_restores_output: ClassVar[bool] = False
     defaults: ClassVar[Mapping[str, Any]] = {}
 
@@ -61,7 +61,7 @@ class Supply(ScpiInstrument):
         settings = self.settings
         for channel in self.channels:
             output = self.world.outputs[self.name, channel]
-            output.on_trip = partial(self._trip, channel)
+            output.on_trip = partial(self.trip, channel)
             output.enabled = settings[f"on{channel}"]
             output.tripped = settings[f"trip{channel}"] is not None
             output.setting_v = output.driven_v = settings[f"volts{channel}"]
@@ -75,7 +75,7 @@ class Supply(ScpiInstrument):
                 for key in ("trip_v", "trip_a")
             )
 
-    def _trip(self, channel: int, cause: str, restores: bool = False) -> None:
+    def trip(self, channel: int, cause: str, restores: bool = False) -> None:
         self.settings[f"trip{channel}"] = cause
         if not (restores or self.clear_restores_output):
             self.settings[f"on{channel}"] = self.world.outputs[self.name, channel].enabled = False
@@ -84,7 +84,7 @@ class Supply(ScpiInstrument):
         super().begin_fault(fault)
         for channel in self.channels:
             if fault.kind in TRIPS:
-                self._trip(channel, OVER_CURRENT, fault.kind == "trip-restores-output")
+                self.trip(channel, OVER_CURRENT, fault.kind == "trip-restores-output")
             elif fault.kind == "stuck":
                 self.settings[f"stuck_v{channel}"] = self.settings[f"volts{channel}"]
 
