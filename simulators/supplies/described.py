@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from simulators.model.world import World
@@ -52,6 +52,10 @@ def _commands_in(line: str) -> list[str]:
     return [command for command in commands if command]
 
 
+def _lines(given: str | Sequence[str]) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given
+
+
 def _sets(key: str, **more: Any) -> Handler:
     def write(supply: Supply, channel: int, call: Call) -> None:
         supply.set(channel, **{key: call.number(0.0, 1e6)}, **more)
@@ -61,6 +65,14 @@ def _sets(key: str, **more: Any) -> Handler:
 
 def _select(supply: Supply, call: Call) -> None:
     supply.settings["selected"] = supply.address(call)[0]
+
+
+def _switch_on(supply: Supply, channel: int, call: Call) -> None:
+    """A supply with no command to clear a trip must recover by being switched on."""
+    if supply.options.get("clear_trip"):
+        supply.switch(channel, True)
+    else:
+        supply.clear_trip(channel, on=True)
 
 
 _ACCEPTED = c.action(lambda supply, channel, call: supply.set(channel))
@@ -97,7 +109,7 @@ class DescribedSupply(Supply):
             "get_voltage": c.voltage("")["?"],
             "set_frequency": _sets("hertz"),
             "get_frequency": c.frequency("")["?"],
-            "output_on": c.action(DescribedSupply._switch_on),
+            "output_on": c.action(_switch_on),
             "output_off": c.action(lambda supply, channel, call: supply.switch(channel, False)),
             "get_output": DescribedSupply._output_state,
             "measure_voltage": c.measures("volts"),
@@ -113,11 +125,11 @@ class DescribedSupply(Supply):
             "watchdog": DescribedSupply._set_watchdog,
         }
         for key, handler in levels.items():
-            for line in options.get(key, ()):
+            for line in _lines(options.get(key, ())):
                 yield line, handler if _VALUE.search(line.upper()) else _ACCEPTED
         plain = {"remote": stores("remote", True), "clear_trip": c.clears(), "setup": _ACCEPTED}
         for key, handler in plain.items():
-            for line in options.get(key, ()):
+            for line in _lines(options.get(key, ())):
                 yield line, handler
 
     def _split_chains(self) -> dict[str, Handler]:
@@ -149,13 +161,6 @@ class DescribedSupply(Supply):
 
     def identify(self, call: Call) -> str:
         return f"Simulated,{self.options.get('identity') or 'Supply'},SIM{self.serial_number},1.0"
-
-    def _switch_on(self, channel: int, call: Call) -> None:
-        """A supply with no command to clear a trip must recover by being switched on."""
-        if self.options.get("clear_trip"):
-            self.switch(channel, True)
-        else:
-            self.clear_trip(channel, on=True)
 
     def _output_state(self, call: Call) -> str:
         if bits := self.options.get("output_bits"):
