@@ -90,7 +90,10 @@ class Instrument(ABC):
                         self._stale[key] = (self.world.now_s + _STALE_S, self.shown(key))
             self.settings.update(changes)
             self.apply()
-            self.world.settle()
+            self.settle()
+
+    def settle(self) -> None:
+        self.world.settle()
 
     def shown(self, key: str) -> Any:
         if key in self._stale:

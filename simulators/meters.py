@@ -149,7 +149,7 @@ class Keysight34970(Meter):
         return {"scan": [], **dict.fromkeys(_FIELDS, False)}
 
     def channels(self, call: Call) -> list[int]:
-        channels = channel_list(call.word(max(len(call.arguments) - 1, 0)))
+        channels = list(channel_list(call.word(max(len(call.arguments) - 1, 0))))
         if not all(1 <= channel // 100 <= 3 and 1 <= channel % 100 <= 40 for channel in channels):
             raise ScpiError(*ILLEGAL_VALUE)
         return channels

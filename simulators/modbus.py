@@ -1,7 +1,7 @@
 """The server's side of Modbus, in RTU or TCP frames."""
 
 from abc import abstractmethod
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 from simulators.instrument import Instrument
@@ -26,10 +26,12 @@ def with_crc(body: bytes) -> bytes:
     return body + crc.to_bytes(2, "little")
 
 
+@lru_cache(maxsize=256)
 def _is_intact(frame: bytes) -> bool:
     return 4 <= len(frame) <= _LONGEST_FRAME and with_crc(frame[:-2]) == frame
 
 
+@lru_cache(maxsize=256)
 def _rtu_length(buffer: bytes) -> int:
     """After a bad frame, all that has come so far is lost with it, as up to a pause on the line."""
     if len(buffer) < 4:
@@ -54,7 +56,7 @@ class ModbusServer(Instrument):
     def serve(self, function: int, data: bytes) -> bytes:
         """Return the reply's data, or raise ModbusError."""
 
-    @property
+    @cached_property
     def speaks_tcp(self) -> bool:
         usual = "rtu" if self.serial else self.network_framing
         return bool(self.options.get("framing", usual) == "tcp")

@@ -22,6 +22,7 @@ class RelayBoard(ModbusServer):
     """`coils` has a bit for each relay. `timers` lists [bit, the moment it opens]."""
 
     fault_kinds = WIRE_FAULTS | WRITE_FAULTS | {"dropped-write", "stuck", "bad-checksum"}
+    _last_read: tuple[object, bytes] = (None, b"")
 
     @cached_property
     def _count(self) -> int:
@@ -54,6 +55,14 @@ class RelayBoard(ModbusServer):
             "coils": self.settings["coils"] & ~mask | coils & mask,
             "timers": [timer for timer in self.settings["timers"] if not timer[0] & mask],
         }
+
+    def answer(self, frame: bytes) -> bytes:
+        """A rig repeats one read for weeks, so its reply is kept while the coils stand."""
+        request = (frame, self.shown("coils"), not self.faults)
+        if request != self._last_read[0] or self.faults:
+            writes, reply = self.writes, super().answer(frame)
+            self._last_read = (request if writes == self.writes else None, reply)
+        return self._last_read[1]
 
     def serve(self, function: int, data: bytes) -> bytes:
         if function not in (1, 5, 15):

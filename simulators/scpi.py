@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 from simulators.faults import WIRE_FAULTS, Fault
@@ -78,7 +78,8 @@ def _matcher(header: str) -> re.Pattern[str]:
     return re.compile("".join(parts))
 
 
-def channel_list(text: str) -> list[int]:
+@lru_cache(maxsize=256)
+def channel_list(text: str) -> tuple[int, ...]:
     """Read `(@101,103:105)`."""
     if not (text.startswith("(@") and text.endswith(")")):
         raise ScpiError(*ILLEGAL_VALUE)
@@ -90,7 +91,7 @@ def channel_list(text: str) -> list[int]:
         channels.update(range(int(match[1]), int(match[2] or match[1]) + 1))
     if not channels:
         raise ScpiError(*ILLEGAL_VALUE)
-    return sorted(channels)
+    return tuple(sorted(channels))
 
 
 def always(reply: str | None) -> Handler:

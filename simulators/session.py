@@ -39,8 +39,19 @@ class Session:
         instrument = self._instrument
         instrument.world.advance()
         faults = instrument.faults
-        if self._deaf or "silent" in faults or "mute-connection" in faults:
+        if self._deaf or (faults and ("silent" in faults or "mute-connection" in faults)):
             return
+        is_plain = not (faults or self._buffer) and 0 < len(data) <= MAX_REQUEST_BYTES
+        if is_plain and instrument.frame_length(data) == len(data):
+            # One whole request to a healthy instrument: nearly all of a rehearsal.
+            if reply := instrument.answer(data):
+                self._send(reply)
+        else:
+            for start in range(0, len(data), MAX_REQUEST_BYTES):
+                self._take(data[start : start + MAX_REQUEST_BYTES])
+
+    def _take(self, data: bytes) -> None:
+        instrument = self._instrument
         now_s = instrument.world.now_s
         gap_s = instrument.frame_gap_s
         if self._buffer and (gap_s is None or now_s - self._heard_s <= gap_s):
@@ -67,11 +78,7 @@ class Session:
         instrument = self._instrument
         writes = instrument.writes
         reply = instrument.answer(frame)
-        if not reply:
-            return
-        if not instrument.faults:
-            self._send(reply)
-        elif instrument.writes == writes or "dropped-write" not in instrument.faults:
+        if reply and (instrument.writes == writes or "dropped-write" not in instrument.faults):
             self._deliver(self._spoil(reply))
 
     def _spoil(self, reply: bytes) -> bytes:

@@ -46,6 +46,9 @@ class Chamber(Instrument):
         )
         self.world.air.follow(demand, self.world.now_s)
 
+    def settle(self) -> None:
+        self.world.take_stock()
+
     @property
     def in_alarm(self) -> bool:
         return "trip" in self.faults
@@ -58,8 +61,8 @@ class Chamber(Instrument):
 
     def measured_pct(self) -> float:
         now_s = self.world.now_s
-        true_pct = self.world.air.humidity_pct.at(now_s)
-        return min(100.0, max(0.0, true_pct - _NOISE_PCT * self.noise.at(now_s)))
+        percent = self.world.air.humidity_pct.at(now_s) - _NOISE_PCT * self.noise.at(now_s)
+        return percent if 0.0 <= percent <= 100.0 else min(100.0, max(0.0, percent))
 
     def allows_c(self, celsius: float) -> bool:
         return bool(self.settings["lowest_c"] <= celsius <= self.settings["highest_c"])

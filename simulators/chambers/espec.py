@@ -9,7 +9,7 @@ from simulators.chambers.chamber import HIGHEST_C, LOWEST_C, Chamber
 from simulators.faults import Fault
 
 _NUMBER = r"[+-]?[0-9]{1,4}(?:\.[0-9]{1,6})?"
-_SETTINGS = re.compile(rf"(?:S(?P<S>{_NUMBER}|OFF))?(?:H(?P<H>{_NUMBER}))?(?:L(?P<L>{_NUMBER}))?")
+_SETTINGS = re.compile(rf"(?:S({_NUMBER}|OFF))?(?:H({_NUMBER}))?(?:L({_NUMBER}))?")
 _PROGRAM = re.compile(
     rf"TEMP(?P<start>{_NUMBER})TIME(?P<hours>[0-9]{{1,4}}):(?P<minutes>[0-5][0-9])"
     rf"(?:GOTEMP(?P<end>{_NUMBER}))?(?:HUMI(?P<pct>{_NUMBER}))?(?:GOHUMI(?P<end_pct>{_NUMBER}))?"
@@ -24,7 +24,7 @@ class _RefusalError(Exception):
     """Its argument follows `NA:`."""
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def _parse(frame: bytes) -> tuple[int | None, str, str]:
     """Return the address, the command and its parameters, with no spaces and in upper case."""
     text = "".join(frame.decode("latin-1").split()).upper()
@@ -81,11 +81,12 @@ class Espec(Chamber):
 
     def _summary(self, parameters: str) -> str:
         humidity = "" if "dry-chamber" in self.faults else f"{self.measured_pct():.0f}"
-        return f"{self.measured_c():.1f},{humidity},{self.shown('mode')},{self.in_alarm:d}"
+        alarms = "1" if self.in_alarm else "0"
+        return f"{self.measured_c():.1f},{humidity},{self.shown('mode')},{alarms}"
 
     def _temperature(self, parameters: str) -> str:
-        settings = (self.shown(key) for key in ("setpoint_c", "highest_c", "lowest_c"))
-        return ",".join(f"{value:.1f}" for value in (self.measured_c(), *settings))
+        limits = f"{self.shown('highest_c'):.1f},{self.shown('lowest_c'):.1f}"
+        return f"{self.measured_c():.1f},{self.shown('setpoint_c'):.1f},{limits}"
 
     def _humidity(self, parameters: str) -> str:
         self._need_humidity()
@@ -103,19 +104,21 @@ class Espec(Chamber):
         return "1,7" if self.in_alarm else "0"
 
     def _loop(self, parameters: str, unit: str, lowest: float, highest: float) -> dict[str, Any]:
-        """Check a setpoint and its limits against each other, as they would be after the write."""
+        """Check each new value against the others, as they would be after the write."""
         match = _SETTINGS.fullmatch(parameters)
         if not match or not parameters:
             raise _RefusalError(_BAD_PARAMETER)
-        keys = {"L": f"lowest_{unit}", "S": f"setpoint_{unit}", "H": f"highest_{unit}"}
+        keys = (f"setpoint_{unit}", f"highest_{unit}", f"lowest_{unit}")
         changes = {
-            key: round(float(match[letter]), 1)
-            for letter, key in keys.items()
-            if match[letter] not in (None, "OFF")
+            key: round(float(text), 1)
+            for key, text in zip(keys, match.groups(), strict=True)
+            if text not in (None, "OFF")
         }
-        low, setpoint, high = (changes.get(key, self.settings[key]) for key in keys.values())
-        if not lowest <= low <= setpoint <= high <= highest:
-            raise _RefusalError(_OUT_OF_RANGE)
+        setpoint, high, low = [changes.get(key, self.settings[key]) for key in keys]
+        allowed = (low <= setpoint <= high, setpoint <= high <= highest, lowest <= low <= setpoint)
+        for key, is_allowed in zip(keys, allowed, strict=True):
+            if key in changes and not is_allowed:
+                raise _RefusalError(_OUT_OF_RANGE)
         return changes
 
     def _set_temperature(self, parameters: str) -> dict[str, Any]:

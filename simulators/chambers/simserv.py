@@ -10,7 +10,7 @@ from simulators.numerals import decimal, whole
 _SEPARATOR = "\xb6"
 _EMPTY, _NO_ID, _BAD_ID, _ABSENT, _UNKNOWN, _BAD_ARGUMENTS = -1, -2, -3, -4, -5, -6
 _NO_VARIABLE, _FAILED, _BAD_INDEX = -8, -9, -10
-_OUTPUTS = range(1, 17)
+_OUTPUTS = range(1, 100)
 _MESSAGE = {17005: "1", 17007: "Temperature limiter test space"}
 _RATES = {
     11066: "rising_c_per_min",

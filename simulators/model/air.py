@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from simulators.model.lag import Lag
 
@@ -29,8 +29,7 @@ class ChamberSpec:
             raise ValueError("A chamber's heating rate, cooling rate and lag must be above zero.")
 
 
-@dataclass(frozen=True, slots=True)
-class Demand:
+class Demand(NamedTuple):
     """What the controller asks of the machinery, and what is wrong with the machinery."""
 
     running: bool = False
@@ -62,8 +61,9 @@ class Air:
             target_pct, lag_s = demand.humidity_pct, self._spec.lag_s
         else:
             target_pct, lag_s = ROOM_PCT, _LEAK_LAG_S
-        start_pct = self.humidity_pct.at(now_s)
-        self.humidity_pct = Lag(now_s, start_pct, target_pct, lag_s, _HUMIDITY_PCT_PER_S)
+        course = self.humidity_pct
+        if target_pct != course.target or lag_s != course.lag_s:
+            self.humidity_pct = Lag(now_s, course.at(now_s), target_pct, lag_s, _HUMIDITY_PCT_PER_S)
 
     def _temperature_course(self, working: bool, now_s: float) -> Lag:
         demand, spec = self.demand, self._spec
@@ -87,7 +87,7 @@ class Air:
         return min(self._extremes_c[0], now_c), max(self._extremes_c[1], now_c)
 
     def snapshot(self) -> list[Any]:
-        return [list(self.temperature_c), list(self.humidity_pct), list(self._extremes_c)]
+        return [self.temperature_c.snapshot(), self.humidity_pct.snapshot(), list(self._extremes_c)]
 
     def restore(self, state: list[Any]) -> None:
         temperature, humidity, (coldest_c, hottest_c) = state

@@ -1,31 +1,35 @@
 """A first-order lag with a limited rate, in closed form, so that any step size is exact."""
 
 import math
-from typing import NamedTuple
 
 
-class Lag(NamedTuple):
+class Lag:
     """The course of a value that obeys dx/dt = (target - x) / lag_s, but at most `rate_per_s`.
 
     It moves in a straight line until the gap is down to rate x lag, then exponentially.
     """
 
-    since_s: float
-    start: float
-    target: float
-    lag_s: float
-    rate_per_s: float
-
-    def at(self, now_s: float) -> float:
-        since_s, start, target, lag_s, rate_per_s = self
+    def __init__(
+        self, since_s: float, start: float, target: float, lag_s: float, rate_per_s: float
+    ) -> None:
+        self.since_s = since_s
+        self.start = start
+        self.target = target
+        self.lag_s = lag_s
+        self.rate_per_s = rate_per_s
         gap = abs(target - start)
         knee = min(gap, rate_per_s * lag_s)
-        past_knee_s = now_s - since_s - (gap - knee) / rate_per_s
-        if past_knee_s < 0:
-            left = knee - past_knee_s * rate_per_s
-        else:
-            left = knee * math.exp(-past_knee_s / lag_s)
-        return target - left if target > start else target + left
+        self._knee_s = since_s + (gap - knee) / rate_per_s
+        self._left_at_knee = knee if target > start else -knee
+        self._slope_per_s = rate_per_s if target > start else -rate_per_s
+
+    def at(self, now_s: float) -> float:
+        if now_s < self._knee_s:
+            return self.start + self._slope_per_s * (now_s - self.since_s)
+        return self.target - self._left_at_knee * math.exp((self._knee_s - now_s) / self.lag_s)
+
+    def snapshot(self) -> list[float]:
+        return [self.since_s, self.start, self.target, self.lag_s, self.rate_per_s]
 
     def between(self, low: float, high: float) -> tuple[float, float]:
         """Return the moments at which the value enters and leaves a range; either may be inf."""

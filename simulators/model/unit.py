@@ -87,7 +87,10 @@ class Unit:
             self.failures.append(TrueFailure(now_s, powered_s, scripted.signal, scripted.recovers))
         if self._moment_s(self._random_at_powered_s) <= now_s:
             self._random_at_powered_s = None
-            if not self._has_failed(None):
+            if not any(
+                failure.repaired_s is None and failure.signal is None and not failure.recovers
+                for failure in self.failures
+            ):
                 self.failures.append(TrueFailure(now_s, powered_s, None, False))
 
     @property
@@ -95,7 +98,7 @@ class Unit:
         return any(failure.repaired_s is None for failure in self.failures)
 
     def _has_failed(self, signal: str | None) -> bool:
-        return any(
+        return bool(self.failures) and any(
             failure.repaired_s is None and failure.signal in (None, signal)
             for failure in self.failures
         )

@@ -85,13 +85,17 @@ class World:
             live = supply is None or self.outputs[supply].voltage_v > 0
             for unit in units:
                 unit.set_power(live, now_s)
-        if self.tally:
-            share = self.tally.band.voltage_share
-            earning = [unit.spec.serial for unit in self.installed if self._well_fed(unit, share)]
-            self.tally.update(now_s, earning)
+        self.take_stock()
         self._next_event_s = min(
             (timed.next_event_s() for timed in (*self.installed, *self.timed)), default=math.inf
         )
+
+    def take_stock(self) -> None:
+        """All that a change to the air alone needs of `settle`."""
+        if self.tally:
+            share = self.tally.band.voltage_share
+            earning = [unit.spec.serial for unit in self.installed if self._well_fed(unit, share)]
+            self.tally.update(self.now_s, earning)
 
     def _well_fed(self, unit: Unit, voltage_share: float) -> bool:
         if not unit.powered or unit.spec.supply is None:

@@ -27,10 +27,13 @@ def number(
     def write(supply: Supply, channel: int, call: Call) -> None:
         supply.set(channel, **{key: call.number(lowest, highest(supply, channel))})
 
-    def read(supply: Supply, channel: int) -> str:
+    def read(supply: Supply, call: Call) -> str:
+        channel, call = supply.address(call)
+        if call.arguments:  # MIN or MAX
+            return format(call.number(lowest, highest(supply, channel)), supply.number_format)
         return format(supply.get(channel, key), supply.number_format)
 
-    return {header: action(write), f"{header}?": query(read)}
+    return {header: action(write), f"{header}?": read}
 
 
 def voltage(header: str) -> Commands:
@@ -78,13 +81,14 @@ def tripped(cause: str, replies: tuple[str, str] = DIGITS) -> Handler:
     return query(lambda supply, channel: replies[supply.trip_of(channel) == cause])
 
 
-def condition(bits: Mapping[str | None, int]) -> Handler:
+def condition(bits: Mapping[str, int]) -> Handler:
     """A status register with a bit for each cause of a trip, on whichever channel."""
 
     def handle(supply: Supply, call: Call) -> str:
         value = 0
         for channel in supply.channels:
-            value |= bits.get(supply.trip_of(channel), 0)
+            if cause := supply.trip_of(channel):
+                value |= bits.get(cause, 0)
         return str(value)
 
     return handle

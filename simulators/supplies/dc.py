@@ -11,6 +11,22 @@ _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _YES_NO = ("NO", "YES")
 
 
+def _regulation(supply: Supply, channel: int) -> str:
+    if not supply.world.outputs[supply.name, channel].voltage_v:
+        return "0"
+    return "1" if supply.is_limiting(channel) else "2"
+
+
+def _protection(source: str, replies: tuple[str, str]) -> Commands:
+    return {
+        **c.level_v(f"{source}VOLTage:PROTection[:LEVel]", "trip_v"),
+        **c.level_a(f"{source}CURRent:PROTection[:LEVel]", "trip_a"),
+        **c.flag(f"{source}VOLTage:PROTection:STATe", "trip_v_on", replies),
+        **c.flag(f"{source}CURRent:PROTection:STATe", "trip_a_on", replies),
+        "STATus:QUEStionable:INSTrument:ISUMmary#:CONDition?": c.query(_regulation),
+    }
+
+
 def _rigol_mode(supply: Supply, channel: int) -> str:
     return "CC" if supply.is_limiting(channel) else "CV"
 
@@ -43,6 +59,7 @@ class RigolDp800(Supply):
         **c.level_a("OUTPut:OCP:VALue", "trip_a"),
         **c.flag("OUTPut:OVP[:STATe]", "trip_v_on", c.WORDS),
         **c.flag("OUTPut:OCP[:STATe]", "trip_a_on", c.WORDS),
+        **_protection("[SOURce#:]", c.WORDS),
         "OUTPut:OVP:QUEStion?": c.tripped(OVER_VOLTAGE, _YES_NO),
         "OUTPut:OCP:QUEStion?": c.tripped(OVER_CURRENT, _YES_NO),
         "OUTPut:OVP:CLEAR": c.clears(OVER_VOLTAGE),
@@ -54,12 +71,6 @@ class RigolDp800(Supply):
         "MEASure:CURRent[:DC]?": c.measures("amps"),
         "MEASure:ALL[:DC]?": c.query(_rigol_all),
     }
-
-
-def _keysight_regulation(supply: Supply, channel: int) -> str:
-    if not supply.world.outputs[supply.name, channel].voltage_v:
-        return "0"
-    return "1" if supply.is_limiting(channel) else "2"
 
 
 class KeysightE36(Supply):
@@ -74,16 +85,12 @@ class KeysightE36(Supply):
         **c.voltage(f"[SOURce:]VOLTage{_LEVEL}"),
         **c.level_a(f"[SOURce:]CURRent{_LEVEL}", "limit_a"),
         **c.output("OUTPut[:STATe]"),
-        **c.level_v("[SOURce:]VOLTage:PROTection[:LEVel]", "trip_v"),
-        **c.level_a("[SOURce:]CURRent:PROTection[:LEVel]", "trip_a"),
-        **c.flag("[SOURce:]VOLTage:PROTection:STATe", "trip_v_on"),
-        **c.flag("[SOURce:]CURRent:PROTection:STATe", "trip_a_on"),
+        **_protection("[SOURce:]", c.DIGITS),
         "[SOURce:]VOLTage:PROTection:TRIPped?": c.tripped(OVER_VOLTAGE),
         "[SOURce:]CURRent:PROTection:TRIPped?": c.tripped(OVER_CURRENT),
         "[SOURce:]VOLTage:PROTection:CLEar": c.clears(OVER_VOLTAGE),
         "[SOURce:]CURRent:PROTection:CLEar": c.clears(OVER_CURRENT),
         "STATus:QUEStionable:CONDition?": c.condition({OVER_VOLTAGE: 1, OVER_CURRENT: 2}),
-        "STATus:QUEStionable:INSTrument:ISUMmary#:CONDition?": c.query(_keysight_regulation),
         "MEASure[:SCALar][:VOLTage][:DC]?": c.measures("volts"),
         "MEASure[:SCALar]:CURRent[:DC]?": c.measures("amps"),
     }
@@ -108,7 +115,7 @@ class SiglentSpd(Supply):
     """The two programmable channels. There is no trip status: a trip only switches them off."""
 
     identity = "Siglent Technologies,SPD3303X,SIM{},1.01.01.02.07R2,V3.0"
-    error_format = "{} {}"
+    error_format = "{:+d}, {}"
     fault_kinds = Supply.fault_kinds - {"trip-restores-output"}
     channel_count = 2
     commands: ClassVar[Commands] = {

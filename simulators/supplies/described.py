@@ -83,6 +83,7 @@ class DescribedSupply(Supply):
 
     highest_v = 1000.0
     highest_a = 1000.0
+    _heard_s: float | None = None  # None until the first request, and once the watchdog has bitten
 
     def __init__(self, world: World, name: str, options: Mapping[str, Any], serial: bool) -> None:
         self.channel_count = options.get("channels") or 1
@@ -97,7 +98,7 @@ class DescribedSupply(Supply):
         ]
 
     def factory_settings(self) -> dict[str, Any]:
-        return super().factory_settings() | {"watchdog_s": None, "heard_s": None}
+        return super().factory_settings() | {"watchdog_s": None}
 
     def _described(self) -> Iterator[tuple[str, Handler]]:
         options = self.options
@@ -172,15 +173,15 @@ class DescribedSupply(Supply):
         self.store({"watchdog_s": call.number(1.0, 1e6)})
 
     def answer(self, frame: bytes) -> bytes:
-        expired = self.settings["heard_s"] is None
-        self.settings["heard_s"] = self.world.now_s
+        expired = self._heard_s is None
+        self._heard_s = self.world.now_s
         if expired:
             self.world.settle()
         return super().answer(frame)
 
     def _bites_s(self) -> float:
-        watchdog_s, heard_s = self.settings["watchdog_s"], self.settings["heard_s"]
-        return math.inf if None in (watchdog_s, heard_s) else float(heard_s + watchdog_s)
+        watchdog_s, heard_s = self.settings["watchdog_s"], self._heard_s
+        return math.inf if watchdog_s is None or heard_s is None else float(heard_s + watchdog_s)
 
     def next_event_s(self) -> float:
         return min(super().next_event_s(), self._bites_s())
@@ -188,10 +189,17 @@ class DescribedSupply(Supply):
     def play_events(self, now_s: float) -> None:
         super().play_events(now_s)
         if self._bites_s() <= now_s:
-            self.settings["heard_s"] = None
+            self._heard_s = None
             for channel in self.channels:
                 self.trip(channel, "watchdog")
             self.apply()
+
+    def snapshot(self) -> list[Any]:
+        return [*super().snapshot(), self._heard_s]
+
+    def restore(self, state: list[Any], now_s: float) -> None:
+        *shared, self._heard_s = state
+        super().restore(shared, now_s)
 
 
 def _trip_status(mask: int) -> Handler:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 from simulators.faults import WRITE_FAULTS, Fault
@@ -35,7 +35,7 @@ class Supply(ScpiInstrument):
     clear_restores_output: ClassVar[bool] = False
     defaults: ClassVar[Mapping[str, Any]] = {}
 
-    @property
+    @cached_property
     def channels(self) -> range:
         return range(1, self.channel_count + 1)
 
