@@ -1,0 +1,1 @@
+"""The one place where the rig meets the simulators."""
