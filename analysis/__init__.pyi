@@ -1,3 +1,11 @@
+from .grading import Grading as Grading
+from .grading import grade_reliability as grade_reliability
+from .growth import fit_growth as fit_growth
+from .life.accelerated import fit_accelerated as fit_accelerated
+from .life.fit import fit_life as fit_life
+from .life.notices import FitError as FitError
+from .life.reassessment import reassess as reassess
+from .life.sample import LifeData as LifeData
 from .mtbf import MtbfBounds as MtbfBounds
 from .mtbf import chi_square_bounds as chi_square_bounds
 from .mtbf import exact_bounds as exact_bounds
@@ -6,3 +14,5 @@ from .plans import Plan as Plan
 from .plans import named_plan as named_plan
 from .plans import outcome as outcome
 from .plans import true_risks as true_risks
+from .plans.design import design_fixed as design_fixed
+from .plans.design import design_sequential as design_sequential
