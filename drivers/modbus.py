@@ -32,13 +32,13 @@ class ModbusOptions(Options):
 
 
 @lru_cache(maxsize=512)  # a rig sends and gets the same few frames for weeks
-def crc(data: bytes) -> bytes:
+def _with_crc(data: bytes) -> bytes:
     value = 0xFFFF
     for byte in data:
         value ^= byte
         for _ in range(8):
             value = (value >> 1) ^ 0xA001 if value & 1 else value >> 1
-    return value.to_bytes(2, "little")
+    return data + value.to_bytes(2, "little")
 
 
 def _rtu_frame(received: bytearray) -> int:
@@ -107,9 +107,9 @@ class Modbus:
     async def _ask(self, request: bytes) -> bytes:
         message = self._unit.to_bytes() + request
         if self._is_rtu:
-            frame = await self._link.query(message + crc(message), _rtu_frame)
+            frame = await self._link.query(_with_crc(message), _rtu_frame)
             reply = frame[:-2]
-            if frame[-2:] != crc(reply):
+            if frame != _with_crc(reply):
                 raise ProtocolError(
                     f"bad Modbus checksum in {shown(frame)}: the likely cause is noise, a wrong "
                     "baud rate or parity, or two devices with one bus address"

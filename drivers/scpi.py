@@ -69,6 +69,8 @@ class ScpiDriver(Driver):
         errors: list[tuple[int, str]] = []
         while self._next_error and len(errors) < _ERROR_QUEUE_DEPTH:
             reply = await self._ask(self._next_error)
+            if reply.startswith((b"0,", b"+0,")):  # by far the most common, so spared the pattern
+                break
             match = _ERROR.fullmatch(text(reply))
             if not match:
                 raise unexpected(reply, "an entry of the error queue")

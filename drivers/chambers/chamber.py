@@ -33,7 +33,7 @@ class ChamberDriver(Driver, ABC):
         return found | await self._details()
 
     async def set_temperature(self, celsius: float) -> None:
-        if not -273 < celsius < 1000:
+        if not is_possible(celsius):
             raise RefusedError(f"{celsius:g} °C is no chamber's setpoint")
         celsius = round(celsius, self._temperature_decimals) + 0.0  # never "-0.0"
         # Forgotten first: if the write fails or is cancelled, the setpoint is unknown.
@@ -76,6 +76,10 @@ class ChamberDriver(Driver, ABC):
 
     @abstractmethod
     async def _set_running(self, running: bool) -> None: ...
+
+
+def is_possible(celsius: float) -> bool:
+    return -273 < celsius < 1000
 
 
 def run_command(running: bool) -> str:

@@ -88,15 +88,15 @@ class Espec(ChamberDriver):
         found = {
             "setpoint": described(now.setpoint, "°C"),
             "limits": f"{now.low:g} to {now.high:g} °C",
-            "mode": (mode := (await self._mode()).decode()),
+            "mode": (await self._mode()).decode(),
         }
-        if mode != "RUN":
-            # Only a write shows the panel lock, so write the high limit that it already has.
-            try:
-                await self._write(f"TEMP,H{now.high:.1f}")
-            except RefusedError as error:
-                if "PROTECT ON" in str(error):
-                    found["problem"] = _CAUSES["PROTECT ON"]
+        # Only a write shows the panel lock. This one names no setting and no value, so it is
+        # refused either way. Rewriting a present value could undo a change made meanwhile.
+        try:
+            await self._write("TEMP,")
+        except RefusedError as error:
+            if "PROTECT ON" in str(error).upper():
+                found["problem"] = _CAUSES["PROTECT ON"]
         return found
 
     async def _write_temperature(self, celsius: float) -> None:

@@ -4,7 +4,7 @@ import math
 import struct
 
 from drivers.base import confirm, described
-from drivers.chambers.chamber import ChamberDriver, run_command
+from drivers.chambers.chamber import ChamberDriver, is_possible, run_command
 from drivers.chambers.register_map import Flag, RegisterMap, Value
 from drivers.errors import ProtocolError, RefusedError
 from drivers.info import Abilities, DriverInfo
@@ -19,6 +19,7 @@ _FORMATS = {
     "float32": struct.Struct(">f"),
 }
 _MAX_DECIMALS = 3
+_TINY = 1e-20  # with its words swapped 23.0 becomes 2e-41, which would pass for 0 °C
 
 
 class ModbusChamber(ChamberDriver):
@@ -35,6 +36,7 @@ class ModbusChamber(ChamberDriver):
 
     async def prepare(self, limits: Limits) -> None:
         await self._check_set_up()
+        await self._check_word_order()
 
     async def read(self) -> ChamberReading:
         # Each time: one touch of the panel can turn °C into °F in the middle of a test.
@@ -49,6 +51,7 @@ class ModbusChamber(ChamberDriver):
         return ChamberReading(celsius, humidity, await self._is_on(self._map.run), tuple(alarms))
 
     async def _details(self) -> dict[str, str]:
+        await self._check_word_order()
         setpoint_c = await self._read_value(self._map.temperature_setpoint)
         found = {"setpoint": described(setpoint_c, "°C")}
         low_c, high_c = await self._setpoint_range()
@@ -92,6 +95,22 @@ class ModbusChamber(ChamberDriver):
                     f"not {expected.value})"
                 )
 
+    async def _check_word_order(self) -> None:
+        """A swapped setpoint reads back as it was written, so look before writing any."""
+        for value in (self._map.temperature, self._map.temperature_setpoint):
+            layout = _FORMATS[value.type]
+            if layout.size == 4:
+                data, step = await self._read_bytes(value), await self._step(value)
+                as_given, swapped = (layout.unpack(d)[0] * step for d in (data, _swapped(data)))
+                if _is_temperature(swapped) and not _is_temperature(as_given):
+                    raise self._swapped_error(value, as_given)
+
+    def _swapped_error(self, value: Value, shown: float) -> ProtocolError:
+        return ProtocolError(
+            f"register {value.address} reads {shown:.2g}: its two words are probably swapped, "
+            f'so word_order = "{self._map.word_order}" is wrong'
+        )
+
     async def _setpoint_range(self) -> tuple[float, float]:
         lowest, highest = self._map.lowest_setpoint, self._map.highest_setpoint
         low_c = await self._read_value(lowest) if lowest else None
@@ -123,12 +142,8 @@ class ModbusChamber(ChamberDriver):
         raw: float = _FORMATS[value.type].unpack(await self._read_bytes(value))[0]
         if not math.isfinite(raw):
             return None
-        # With its words swapped 23.0 becomes 2e-41, which would pass for 0 °C.
-        if 0 < abs(raw) < 1e-20:
-            raise ProtocolError(
-                f"register {value.address} reads {raw:.2g}: its two words are probably swapped, "
-                f'so word_order = "{self._map.word_order}" is wrong'
-            )
+        if 0 < abs(raw) < _TINY:
+            raise self._swapped_error(value, raw)
         return round(raw * await self._step(value), 4)
 
     async def _write_value(self, value: Value, wanted: float) -> None:
@@ -165,7 +180,15 @@ class ModbusChamber(ChamberDriver):
         return self._in_order(await self._bus.read_words(value.address, count, value.table))
 
     def _in_order(self, data: bytes) -> bytes:
-        return data[2:] + data[:2] if self._map.word_order == "low-first" else data
+        return _swapped(data) if self._map.word_order == "low-first" else data
+
+
+def _swapped(data: bytes) -> bytes:
+    return data[2:] + data[:2]
+
+
+def _is_temperature(celsius: float) -> bool:
+    return is_possible(celsius) and not 0 < abs(celsius) < _TINY
 
 
 MODBUS_CHAMBER = DriverInfo(

@@ -1,6 +1,7 @@
 """Samwon TEMI controllers, by PC-Link."""
 
 import re
+from typing import Annotated
 
 from pydantic import Field
 
@@ -19,13 +20,12 @@ _WORDS = re.compile(rb"(?:,[0-9A-Fa-f]{4})+")
 # D registers
 _TEMPERATURE, _HUMIDITY, _STATUS = 1, 5, 10
 _RUN, _TARGET_TEMPERATURE, _TARGET_HUMIDITY, _MODE = 101, 102, 103, 104
-_ALARM_WORDS = {13: "alarm signals", 19: "fault inputs", 20: "sensor fault"}
 
 _START, _STOP, _FIXED_VALUE = 1, 4, 1
 _RUNNING_BIT = 2
 _CAUSES = {
     b"01": "it does not know the command; check the checksum option against its panel",
-    b"02": "it has no such register; is it a TEMI?",
+    b"02": "it has no such register; is it a TEMI, and are the alarm_registers its own?",
     b"04": "it met a bad character in the data",
     b"08": "the format is wrong; check the checksum option against its panel",
     b"11": "the checksum is wrong; look for noise, and check the checksum option",
@@ -37,6 +37,10 @@ class SamwonOptions(Options):
     checksum: bool = True
     decimals: int = Field(1, ge=0, le=2)
     humidity_off: float = Field(0, ge=0, le=100)
+    # These numbers are inferred from related models, so a lab must be able to change them.
+    alarm_registers: tuple[Annotated[int, Field(ge=1, le=9999)], ...] = Field(
+        (13, 19, 20), max_length=16
+    )
 
 
 class SamwonTemi(ChamberDriver):
@@ -60,12 +64,12 @@ class SamwonTemi(ChamberDriver):
 
     async def read(self) -> ChamberReading:
         counts, humidity, status, *words = await self._read(
-            _TEMPERATURE, _HUMIDITY, _STATUS, *_ALARM_WORDS
+            _TEMPERATURE, _HUMIDITY, _STATUS, *self._options.alarm_registers
         )
         # The bit layouts are unpublished, so the words are given raw.
         alarms = tuple(
-            f"{name} {word & 0xFFFF:04X}"
-            for name, word in zip(_ALARM_WORDS.values(), words, strict=True)
+            f"alarm register D{register:04d} reads {word & 0xFFFF:04X}"
+            for register, word in zip(self._options.alarm_registers, words, strict=True)
             if word
         )
         return ChamberReading(

@@ -22,6 +22,7 @@ Trace = Callable[[Literal["sent", "received"], bytes], None]
 MAX_REPLY_BYTES = 4096
 DEFAULT_TIMEOUT_S = 3.0
 _QUIET_S = 0.25
+_BACKLOG_QUIET_S = 20.0
 
 
 class Link(ABC):
@@ -47,6 +48,8 @@ class Link(ABC):
         self._ready_at = 0.0
         self._owed: tuple[Frame, float] | None = None  # a reply still to come, and its deadline
         self._resync_quiet_s = 0.0
+        self._replies = 0
+        self._replies_at_resync: int | None = None
 
     async def open(self, timeout_s: float = DEFAULT_TIMEOUT_S, gap_s: float = 0.0) -> None:
         """Connect afresh. The first query after this must be safe to repeat.
@@ -113,8 +116,9 @@ class Link(ABC):
                 raise ProtocolError(
                     f"{self.name} sent more than one reply, {shown(buffer)}: {self._garble_cause()}"
                 )
-            reply = bytes(buffer[:size])
+            reply = bytes(buffer if len(buffer) == size else buffer[:size])
             buffer.clear()
+            self._replies += 1
             if gap_s := gap_s or self._gap_s:
                 self._ready_at = self._loop.time() + gap_s
             return reply
@@ -171,6 +175,7 @@ class Link(ABC):
         await self._await_reply(*self._owed)
         await self._drain(max(self._resync_quiet_s, self._gap_s))
         self._resync_quiet_s = 0.0
+        self._replies_at_resync = self._replies
 
     async def _drain(self, quiet_s: float) -> None:
         give_up_at = self._loop.time() + quiet_s + self._timeout_s
@@ -243,14 +248,24 @@ class Link(ABC):
 
     def _drop(self, why: str) -> None:
         if self._down is None:
-            # A serial line outlives its connection. Waiting a whole timeout there spaces the
-            # requests so far apart that replies which all come late cannot pass as timely.
-            quiet_s = self._timeout_s if self.serial and self._owed else _QUIET_S
-            self._resync_quiet_s = max(self._resync_quiet_s, quiet_s)
+            self._resync_quiet_s = max(self._resync_quiet_s, self._quiet_needed_s())
+            if self.serial and self._owed:
+                self._ready_at = self._loop.time() + _QUIET_S
         self._down = why
         self._owed = self._connection = None
         self._disconnect()
         self._wake()
+
+    def _quiet_needed_s(self) -> float:
+        """Return the silence that shows, after this failure, that no reply is on its way."""
+        if not (self.serial and self._owed):
+            return _QUIET_S
+        # A serial line outlives its connection. Requests there are kept over a timeout apart,
+        # so that if all replies come late, no two in a row can pass as timely.
+        if self._replies_at_resync != self._replies - 1:
+            return self._timeout_s + _QUIET_S
+        # One has passed, so two requests went out close together: their replies must be outwaited.
+        return self._timeout_s + _BACKLOG_QUIET_S
 
     def _wake(self) -> None:
         if self._arrival and not self._arrival.done():

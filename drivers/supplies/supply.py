@@ -13,6 +13,7 @@ from drivers.roles import Limits, SupplyReading
 from drivers.scpi import LINE, ScpiDriver, status
 from drivers.supplies.commands import SupplyCommands, fill
 
+_DEAD_V = 1.0
 _HEX_WORD = re.compile(rb"\s*(?:0[xX])?([0-9A-Fa-f]{1,8})\s*")
 
 
@@ -30,17 +31,22 @@ class ScpiSupply(ScpiDriver):
         self._limits = Limits()
         self._protected: set[int] = set()
         self._written: dict[tuple[int, str], str] = {}
+        self._wanted: dict[int, tuple[float, float | None]] = {}  # volts and hertz, as confirmed
+        self._live: set[int] = set()
+
+    def _forget(self) -> None:
+        for known in (self._protected, self._written, self._wanted):
+            known.clear()
 
     async def connect(self) -> str:
-        self._protected.clear()
-        self._written.clear()
+        self._forget()
         await self._link.open(gap_s=self._commands.pause_ms / 1000)
         return await self._identify(self._commands.identify, self._commands.identity)
 
     async def prepare(self, limits: Limits) -> None:
         async with self._operation:
             self._limits = limits
-            self._protected.clear()
+            self._forget()
             await self._take_errors()
             for command in self._commands.remote:
                 await self._set(command)
@@ -70,18 +76,27 @@ class ScpiSupply(ScpiDriver):
         async with self._operation:
             if channel != 1 or self._selects:
                 await self._select(channel)
-            return await self._read(channel)
+            now = await self._read(channel)
+            if (now.voltage_v or 0.0) < _DEAD_V and channel in self._live:
+                # A serial line stays up through a power cut, which resets limits and settings.
+                self._live.remove(channel)
+                self._forget()
+            return now
 
     async def set_voltage(self, channel: int, volts: float, hertz: float | None) -> None:
+        if self._wanted.get(channel) == (volts, hertz) and not self._operation.locked():
+            return
         commands, highest_v = self._commands, self._limits.highest_v
         if not 0 <= volts <= (math.inf if highest_v is None else highest_v):
             raise RefusedError(f"{volts:g} V is outside the campaign's limits")
         async with self._operation:
+            self._wanted.pop(channel, None)
             await self._select(channel)
             await self._protect(channel)
             if hertz is not None and commands.kind == "ac" and commands.set_frequency:
                 await self._put(channel, commands.set_frequency, commands.get_frequency, hertz)
             await self._put(channel, commands.set_voltage, commands.get_voltage, volts)
+            self._wanted[channel] = volts, hertz
 
     async def set_output(self, channel: int, on: bool) -> None:
         async with self._operation:
@@ -96,6 +111,7 @@ class ScpiSupply(ScpiDriver):
                 "switching the output on",
                 "a protection may have tripped, or it is under local control",
             )
+            self._live.add(channel)
 
     async def clear_trip(self, channel: int) -> None:
         async with self._operation:
@@ -110,6 +126,7 @@ class ScpiSupply(ScpiDriver):
         async def is_off() -> bool:
             return not await self._is_on(channel)
 
+        self._live.discard(channel)
         # This must work after a restart and with old errors queued: the read-back alone judges.
         for command in self._commands.remote:
             await self._send(command)
