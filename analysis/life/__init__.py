@@ -1,0 +1,1 @@
+"""Life distributions fitted to failure times, and remaining life."""
