@@ -162,6 +162,7 @@ class Bench:
 
     def inject(self, kind, lasts_s=None):
         self.lab.inject(Fault("it", kind, self.lab.elapsed_s, lasts_s))
+        self.lab.air_truth()  # the lab plays a fault only when it next catches up
 
     async def start(self, limits=LIMITS):
         await self.driver.close()

@@ -64,6 +64,16 @@ async def test_controls_humidity_if_it_says_so(row):
     assert bench.lab.air_truth().humidity_pct < 80
 
 
+@each_row("chamber")
+async def test_reads_the_air_and_not_the_setpoint(row):
+    bench = await Bench(row).start()
+    await settle_at(bench, 25)
+    bench.inject("runaway")
+    await asyncio.sleep(600)
+    assert (await bench.driver.read()).temperature_c > 30
+    await bench.check_reading()
+
+
 @each_row("chamber", fault="trip")
 async def test_reports_an_alarm(row):
     bench = await Bench(row).start()

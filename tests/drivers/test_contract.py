@@ -2,10 +2,12 @@
 
 import asyncio
 import contextlib
+from functools import partial
 
 import pytest
 
 from drivers import InstrumentError, LinkError, ProtocolError, RefusedError, driver_names
+from simulators import fault_kinds
 from tests.drivers.bench import ROWS, Bench, each_row, now_s, state_of
 
 
@@ -136,6 +138,21 @@ async def test_fails_in_time_and_recovers(row, kind, error):
         assert bench.lab.elapsed_s < 120
         await asyncio.sleep(0.3)
     assert bench.lab.elapsed_s > 60
+
+
+@each_row()
+async def test_under_every_fault_it_ends_in_time_and_afterwards_switches_off(row):
+    for kind in sorted(fault_kinds(row.driver)):
+        bench = await Bench(row).start()
+        await bench.switch(True)
+        bench.inject(kind, 200)
+        for step in (bench.driver.inspect, bench.start, partial(bench.switch, True)):
+            with contextlib.suppress(InstrumentError):
+                await asyncio.wait_for(step(), 45)
+        await asyncio.sleep(200)
+        await bench.driver.connect()
+        await bench.switch(False)
+        assert bench.lab.is_safe(), kind
 
 
 @each_row()

@@ -109,15 +109,19 @@ async def test_the_reply_to_a_cancelled_request_is_dropped(cancellations):
     assert far.requests == [b"first\n", b"second\n"]
 
 
+@pytest.mark.parametrize("hangs_up", [True, False])
 @virtual
-async def test_a_hang_up_or_close_ends_the_wait_at_once():
-    for end in (lambda: far.hang_up(), lambda: closing.append(asyncio.create_task(link.close()))):
-        closing, began_s = [], now_s()
-        link, far = await opened(lambda _: b"")
-        later(0.1, end)
-        with pytest.raises(LinkError):
-            await link.query(b"a\n", LINE)
-        assert now_s() - began_s == pytest.approx(0.1)
+async def test_a_hang_up_or_close_ends_the_wait_at_once(hangs_up):
+    link, far = await opened(lambda _: b"")
+    waiting = asyncio.create_task(link.query(b"a\n", LINE))
+    await asyncio.sleep(0.1)
+    if hangs_up:
+        far.hang_up()
+    else:
+        await link.close()
+    with pytest.raises(LinkError):
+        await waiting
+    assert now_s() == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize("always_late", [False, True])
