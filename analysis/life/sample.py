@@ -38,6 +38,9 @@ class LifeData:
         self.units = int(self.count.sum())
         self.failures = int(self.count @ self.failed)
 
+    def rows(self, chosen: NDArray[np.bool_]) -> "LifeData":
+        return LifeData(self.time[chosen], self.failed[chosen], self.count[chosen])
+
     def require_positive_failures(self) -> None:
         if self.time.min() == 0:
             require_rows(

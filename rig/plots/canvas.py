@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from pylopdf_fonts_zh_cn import sans_path
 
 from rig.errors import InputError
@@ -62,9 +62,13 @@ def label_log_axis(axis: Axis) -> None:
     """
     low, high = sorted(axis.get_view_interval())
     if high / low < 1000:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 8 else "all"))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low > 5 else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def time_label(unit: str | None, _: Translate) -> str:
+    return _("Time ({unit})").format(unit=unit) if unit else _("Time")
 
 
 def png_bytes(figure: Figure) -> bytes:
