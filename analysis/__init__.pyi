@@ -16,3 +16,7 @@ from .plans import outcome as outcome
 from .plans import true_risks as true_risks
 from .plans.design import design_fixed as design_fixed
 from .plans.design import design_sequential as design_sequential
+from .remaining.drift import forecast_drift as forecast_drift
+from .remaining.readings import Limits as Limits
+from .remaining.readings import Readings as Readings
+from .remaining.survival import Survival as Survival

@@ -1,0 +1,25 @@
+"""What each model of degradation gives: many possible remaining lives for one unit."""
+
+from typing import Protocol
+
+import numpy as np
+
+from analysis.life.maximum import Estimate
+from analysis.life.sample import Floats
+from analysis.remaining.readings import Limits, Readings
+
+DRAWS = 4000
+
+
+class DriftModel(Protocol):
+    least_readings: int
+
+    def futures(self, unit: Readings, limits: Limits, horizon: float) -> Floats:
+        """Return seeded draws of the time from the last reading to a limit; inf for never."""
+
+
+def summary(futures: Floats, confidence: float, horizon: float) -> Estimate:
+    """Return the median and the interval, each infinite where it lies past the horizon."""
+    shares = [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
+    within = np.where(futures <= horizon, futures, np.inf)
+    return Estimate(*np.quantile(within, shares, method="inverted_cdf").tolist())
