@@ -11,6 +11,9 @@ from rig.errors import InputError, RigError
 # In the order of --help. Each has `add_to(app)`.
 _COMMAND_MODULES: tuple[str, ...] = (
     "probe",
+    "plan",
+    "grade",
+    "monitor",
 )
 
 

@@ -1,0 +1,1 @@
+"""Tells people, through apprise, of what needs them."""

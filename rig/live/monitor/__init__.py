@@ -1,0 +1,1 @@
+"""One page for every rig on a broker."""

@@ -1,0 +1,1 @@
+"""Publishes a log to an MQTT broker."""

@@ -1,0 +1,1 @@
+"""The page of one log, live or replayed."""

@@ -1,0 +1,50 @@
+"""All that the page shows of one moment, but for its two charts over time."""
+
+from typing import Any
+
+from rig.campaign.schema import Campaign
+from rig.ledger import status_of
+from rig.ledger.wording import Translate
+from rig.live.follower import sample_fields
+from rig.live.narration import sentence
+from rig.live.page.history import History, Moment
+from rig.live.page.outlook import chart_of, forecast_of
+from rig.log.records import IN_BAND, POWERED
+
+
+def view_of(history: History, moment: Moment, _: Translate) -> dict[str, Any]:
+    log, ledger = history.log, moment.ledger
+    status, sample = status_of(ledger, _), log.last_sample(ledger.seq)
+    head = log.head()
+    return {
+        "status": status | {"recorded_verdict": history.recorded_verdict(ledger)},
+        "now": ledger.now._asdict(),
+        "end": {"seq": head.seq, "elapsed_ms": head.stamp.elapsed_ms},
+        "hash": log.head(ledger.seq).hash.hex(),
+        "terms": _terms(ledger.campaign),
+        "chart": chart_of(ledger, status),
+        "forecast": forecast_of(ledger, status),
+        "hold": [_(cause) for cause in ledger.hold],
+        "sample": sample
+        and sample_fields(log.channels, sample)
+        | {"in_band": bool(sample.flags & IN_BAND), "powered": bool(sample.flags & POWERED)},
+        "results_seq": moment.results_seq,
+        "results": list(moment.results.values()),
+        "events": [
+            {"seq": seq, **stamp._asdict(), "kind": body.kind, "text": sentence(body, _)}
+            for seq, stamp, body in reversed(moment.events)
+        ],
+    }
+
+
+def _terms(campaign: Campaign) -> dict[str, Any]:
+    """Return what anybody who can see the page may know: no address, and no program's arguments."""
+    return {
+        "product": " ".join(filter(None, (campaign.product.name, campaign.product.model))),
+        "profile": campaign.profile.use,
+        "gap_ms": round(campaign.tolerances.gap_periods * campaign.logging.every),
+        "instruments": list(campaign.instruments),
+        "checks": [
+            {"name": check.name, "min": check.min, "max": check.max} for check in campaign.checks
+        ],
+    }
