@@ -1,7 +1,7 @@
 """The durability test and its K factors (mtbf 5.3.2 and annex C)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from analysis.plans.samples import check_probability, check_shape, check_units
 
@@ -56,6 +56,22 @@ def durability_factors(
         return DurabilityFactors(k)
     column = _ALPHAS.index(round(alpha, 9))
     return DurabilityFactors(k, rows[0][column], rows[1][column])
+
+
+def agreed_factors(
+    units: int, terms: tuple[float | None, ...], agreed: tuple[float | None, ...]
+) -> DurabilityFactors:
+    """Return the agreed K, K0 and K1, with any that is None found from the shape, reliability and
+    α in `terms`."""
+    check_units(units)
+    shape, reliability, alpha = terms
+    if shape is not None and reliability is not None and alpha is not None:
+        known = astuple(durability_factors(units, shape, reliability, alpha))
+        agreed = tuple(own if own is not None else k for own, k in zip(agreed, known, strict=True))
+    k, k0, k1 = agreed
+    if k is None:
+        raise ValueError("durability needs the agreed k, or else shape, reliability and alpha")
+    return DurabilityFactors(k, k0, k1)
 
 
 def durability_life(

@@ -1,6 +1,7 @@
 """Plans that fix how many units run and for how long."""
 
 import math
+from itertools import accumulate
 
 from analysis.plans.roots import solve_rising
 
@@ -16,20 +17,23 @@ def weibull_test_multiple(shape: float, beta: float, units: int, allowed: int) -
     check_units(units)
     if not 0 <= allowed < units:
         raise ValueError(f"allowed is {allowed}: it must be from 0 to {units - 1}, below units")
-    log_ways = [
-        math.lgamma(units + 1) - math.lgamma(failed + 1) - math.lgamma(units - failed + 1)
-        for failed in range(allowed + 1)
-    ]
-
-    def reject_probability(hazard: float) -> float:
-        log_fails = math.log(-math.expm1(-hazard))
-        return 1 - sum(
-            math.exp(ways + failed * log_fails - (units - failed) * hazard)
-            for failed, ways in enumerate(log_ways)
-        )
-
-    hazard = solve_rising(reject_probability, 1 - beta)
+    hazard = solve_rising(lambda hazard: 1 - _at_most(allowed, units, hazard), 1 - beta)
     return math.pow(hazard, 1 / shape) / math.gamma(1 + 1 / shape)
+
+
+def weibull_pass_probability(shape: float, multiple: float, units: int, allowed: int) -> float:
+    """Return the chance of passing when each unit runs `multiple` times its true mean life."""
+    return _at_most(allowed, units, math.pow(multiple * math.gamma(1 + 1 / shape), shape))
+
+
+def _at_most(allowed: int, units: int, hazard: float) -> float:
+    """Return the binomial chance that no more than `allowed` units fail."""
+    log_fails = math.log(-math.expm1(-hazard))
+    log_ways = accumulate((math.log((units - k) / (k + 1)) for k in range(allowed)), initial=0.0)
+    return sum(
+        math.exp(ways + failed * log_fails - (units - failed) * hazard)
+        for failed, ways in enumerate(log_ways)
+    )
 
 
 def success_run_units(reliability: float, confidence: float) -> int:

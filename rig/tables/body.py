@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from rig.errors import InputError
+from rig.i18n import N_
 from rig.tables.headers import Header
 from rig.tables.sheets import Sheet, column_letters
 from rig.tables.spelling import Cell, as_text, plain, quoted
@@ -50,10 +51,19 @@ def gather_cells(sheet: Sheet, header: Header, table: Table) -> dict[str, list[C
             append(row[place])
 
     if passed_over:
-        listing = [f"row {number} ({quoted(cell)})" for number, cell in passed_over[:_ROWS_LISTED]]
-        more = len(passed_over) - len(listing)
-        table.note(f"not read as data: {', '.join(listing)}" + (f" and {more:,} more" * bool(more)))
+        _note_rows(table, passed_over)
     return cells
+
+
+def _note_rows(table: Table, rows: list[tuple[int, Cell]]) -> None:
+    _ = table.translate
+    listing = [
+        _("row {number} ({text})").format(number=number, text=quoted(cell))
+        for number, cell in rows[:_ROWS_LISTED]
+    ]
+    if more := len(rows) - len(listing):
+        listing.append(_("and {count:,} more rows").format(count=more))
+    table.note(N_("not read as data: {rows}"), rows=", ".join(listing))
 
 
 def _is_remark(row: Sequence[Cell], filled: list[Cell], header: Header, places: list[int]) -> bool:

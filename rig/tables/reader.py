@@ -1,13 +1,14 @@
 """The one reader of users' tables."""
 
 import difflib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from rig.errors import InputError
+from rig.i18n import N_
 from rig.tables.body import gather_cells
 from rig.tables.columns import Column
 from rig.tables.headers import Header, find_header
@@ -32,17 +33,25 @@ class ReadOptions:
     columns: Sequence[str] | None = None  # each NAME=HEADER
 
 
-def read_table(path: Path, columns: Sequence[Column], options: ReadOptions | None = None) -> Table:
+def read_table(
+    path: Path,
+    columns: Sequence[Column],
+    options: ReadOptions | None = None,
+    _: Callable[[str], str] = str,
+) -> Table:
     """Read the columns from a CSV, TSV, XLSX or XLS file, whatever its name ends in.
 
-    Raise InputError unless every row of data can be read in exactly one way.
+    Raise InputError unless every row of data can be read in exactly one way. `_` translates
+    the table's notes.
     """
     options = options or ReadOptions()
     chosen = _chosen_headers(options.columns or (), columns)
     sheet, header, other_sheets = _find_table(path, _sheets(path, options), columns, chosen)
-    table = _empty_table(sheet, header)
+    table = _empty_table(sheet, header, _)
     if other_sheets:
-        table.note(f"other sheets, not read: {', '.join(map(quoted, other_sheets))}")
+        table.note(
+            N_("other sheets, not read: {names}"), names=", ".join(map(quoted, other_sheets))
+        )
     cells = gather_cells(sheet, header, table)
     if not table.row_numbers:
         raise InputError(f"{sheet.place}: has no rows below its header, row {header.row_number}")
@@ -121,7 +130,7 @@ def _missing_column(
     )
 
 
-def _empty_table(sheet: Sheet, header: Header) -> Table:
+def _empty_table(sheet: Sheet, header: Header, _: Callable[[str], str]) -> Table:
     texts = [" ".join(as_text(cell).split()) for cell in header.cells]
     for name, places in header.places.items():
         if len(places) > 1:
@@ -134,10 +143,11 @@ def _empty_table(sheet: Sheet, header: Header) -> Table:
                 f'--column "{name}=HEADER"'
             )
     found = {name: place for name, [place] in header.places.items()}
-    table = Table(sheet.place, found, {name: texts[place] for name, place in found.items()})
-    if sheet.note:
-        table.note(sheet.note)
+    headers = {name: texts[place] for name, place in found.items()}
+    table = Table(sheet.place, found, headers, translate=_)
+    if sheet.guessed_encoding:
+        table.note(N_("read as {name}; --encoding changes that"), name=sheet.guessed_encoding)
     if unused := [text for i, text in enumerate(texts) if text and i not in found.values()]:
         listing = ", ".join(map(quoted, unused[:20])) + ", …" * (len(unused) > 20)
-        table.note(f"columns not used: {listing}")
+        table.note(N_("columns not used: {names}"), names=listing)
     return table

@@ -30,7 +30,7 @@ class Sheet:
     rows: Callable[[], Iterator[Sequence[Cell]]]
     name: str | None = None
     delimiter: str | None = None
-    note: str | None = None
+    guessed_encoding: str | None = None
 
 
 def is_log(path: Path) -> bool:
@@ -74,12 +74,10 @@ def text_sheets(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
         raise InputError(f"{path}: {error}, or give --encoding") from None
     if "\0" in text or text[:100].lstrip().lower().startswith(("<html", "<?xml", "<!doc", "%pdf")):
         raise InputError(f"{path}: is not a CSV, TSV, XLSX or XLS table: save it as one of those")
-    note = None
-    if guess in _GUESSED_ENCODINGS:
-        note = f"read as {_GUESSED_ENCODINGS[guess]}; --encoding changes that"
+    guessed = _GUESSED_ENCODINGS.get(guess or "")
     content = text.encode(errors="replace")  # a StringIO would take four bytes a character
     return [
-        Sheet(str(path), partial(_text_rows, path, content, mark), delimiter=mark, note=note)
+        Sheet(str(path), partial(_text_rows, path, content, mark), None, mark, guessed)
         for mark in _DELIMITERS
         if mark == "\t" or mark in text
     ]

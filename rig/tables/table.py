@@ -1,6 +1,6 @@
 """A table once read: its values by column, and where each came from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +17,7 @@ class Table:
     values: dict[str, list[Any]] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was passed over or assumed: show them
+    translate: Callable[[str], str] = str
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -43,11 +44,14 @@ class Table:
         row = self.row_numbers[index]
         if name not in self:
             return f"{self.source}, row {row}"
-        cell = f"{column_letters(self.places[name])}{row}"
-        return f"{self.source}, cell {cell} (row {row}, {self.header(name)})"
+        return f"{self.source}, cell {self.cell(index, name)} (row {row}, {self.header(name)})"
+
+    def cell(self, index: int, name: str) -> str:
+        return f"{column_letters(self.places[name])}{self.row_numbers[index]}"
 
     def error(self, index: int, name: str, problem: str) -> InputError:
         return InputError(f"{self.where(index, name)}: {problem}")
 
-    def note(self, text: str) -> None:
-        self.notes.append(f"{self.source}: {text}")
+    def note(self, text: str, /, **values: object) -> None:
+        said = self.translate(text).format(**values) if values else self.translate(text)
+        self.notes.append(f"{self.source}: {said}")

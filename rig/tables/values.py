@@ -5,12 +5,17 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from rig.i18n import N_
 from rig.tables.columns import NUMBER, Column
 from rig.tables.dates import date_order_shown
 from rig.tables.headers import CHINESE, header_unit
 from rig.tables.numbers import decimal_mark_shown, hours_in, reads_either_way
 from rig.tables.spelling import Cell, DecimalMark, Spelling, is_nothing, quoted
 from rig.tables.table import Table
+
+_THOUSANDS = N_(
+    "the comma in {text}, cell {cell}, is taken to mark thousands; --decimal comma changes that"
+)
 
 
 def fill_values(
@@ -53,10 +58,7 @@ def _customary_decimal(
                 # Where the comma is the decimal mark, it is not also the delimiter.
                 if not (chinese or delimiter == ","):
                     return None
-                table.notes.append(
-                    f"{table.where(index, name)}: the comma in {quoted(cell)} is taken to mark "
-                    "thousands; --decimal comma changes that"
-                )
+                table.note(_THOUSANDS, cell=table.cell(index, name), text=quoted(cell))
                 return "point"
     return "point"
 
