@@ -12,6 +12,7 @@ import numpy as np
 from analysis.life.notices import FitError
 from analysis.life.sample import LifeData
 from rig.errors import InputError
+from rig.evaluation.sources import ledger_in
 from rig.tables import (
     COUNT,
     NUMBER,
@@ -82,6 +83,9 @@ class Source:
     where: Callable[[int], str]
     notes: list[str] = field(default_factory=list)
 
+    def of_rows(self, rows: Sequence[int]) -> "Source":
+        return Source(self.name, self.time_unit, lambda index: self.where(rows[index]))
+
     @contextmanager
     def refusals(self) -> Iterator[None]:
         """Turn an analysis's refusal into one that names the file and the row."""
@@ -111,7 +115,7 @@ class FailureTimes:
 
 def read_lives(path: Path, options: ReadOptions | None = None, *, stresses: bool = False) -> Lives:
     if is_log(path):
-        return lives_of(_ledger(path), str(path))
+        return lives_of(ledger_in(path), str(path))
     columns = [TIME, _STATUS, _CENSORED, _COUNT, _SERIAL, *(_STRESSES if stresses else ())]
     table = read_table(path, columns, options)
     source = table_source(table)
@@ -132,7 +136,7 @@ def read_stressed_lives(paths: Sequence[Path], options: ReadOptions | None = Non
         )
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a log is given twice, which would count its units twice")
-    ledgers = [_ledger(path) for path in paths]
+    ledgers = [ledger_in(path) for path in paths]
     if len({ledger.origin == "simulated" for ledger in ledgers}) > 1:
         raise InputError("a rehearsal's log is never mixed with a real one")
     parts = [lives_of(ledger, str(path)) for ledger, path in zip(ledgers, paths, strict=True)]
@@ -170,7 +174,7 @@ def read_failure_times(path: Path, options: ReadOptions | None = None) -> Failur
                     index, "time", "growth takes one row for each failure: give the end as --end"
                 )
         return FailureTimes(table_source(table), table["time"])
-    ledger = _ledger(path)
+    ledger = ledger_in(path)
     counted = _counted(ledger)
     units = ledger.roster.units.values()
     times = [_hours(sum(unit.confirmed_ms(f.at_powered_ms) for unit in units)) for f in counted]
@@ -219,14 +223,6 @@ def log_source(ledger: "Ledger", name: str, where: Callable[[int], str]) -> Sour
             f"{name}: times are test hours; each stands for {ledger.factor:.4g} hours of use"
         )
     return source
-
-
-def _ledger(path: Path) -> "Ledger":
-    from rig.ledger import read_ledger
-    from rig.log.reader import LogReader
-
-    with LogReader(path) as log:
-        return read_ledger(log)
 
 
 def _counted(ledger: "Ledger") -> list["Failure"]:

@@ -109,5 +109,7 @@ def drift_model(
     if method in ("linear", "exponential", "power"):
         return Curve(method)
     if method not in ("fuzzy", "wiener"):
-        raise FitError(f'there is no method "{method}": use linear, exponential, power, fuzzy or wiener')
+        raise FitError(
+            f'there is no method "{method}": use linear, exponential, power, fuzzy or wiener'
+        )
     return FuzzyModel(paths) if method == "fuzzy" else WienerModel(paths, limits, lives)

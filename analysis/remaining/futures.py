@@ -12,7 +12,8 @@ DRAWS = 4000
 
 
 class DriftModel(Protocol):
-    least_readings: int
+    @property
+    def least_readings(self) -> int: ...
 
     def futures(self, unit: Readings, limits: Limits, horizon: float) -> Floats:
         """Return seeded draws of the time from the last reading to a limit; inf for never."""

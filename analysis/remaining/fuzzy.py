@@ -16,6 +16,7 @@ from analysis.remaining.readings import Limits, Readings
 from analysis.remaining.relevance import fit_sparse
 
 _MOST_STEPS = 40  # in the longest record
+_MOST_STEPS_AHEAD = 10_000
 _WINDOW = 4  # steps
 _WIDTHS = (1.0, 1.5, 2.5, 4.0)  # in standard deviations of each input
 _MOST_CENTRES = 150
@@ -57,7 +58,9 @@ class FuzzyModel:
         spread = np.maximum(inputs.std(axis=0), 1e-6 * np.abs(inputs).max(axis=0))
         spread[spread == 0] = 1
         size = float(np.sqrt(np.square(changes).mean())) or 1.0
-        fits = {w: fit_sparse(_firing(inputs, centres, w * spread), changes / size) for w in _WIDTHS}
+        fits = {
+            w: fit_sparse(_firing(inputs, centres, w * spread), changes / size) for w in _WIDTHS
+        }
         width = max(fits, key=lambda w: fits[w].log_evidence)
         fit = fits[width]
         self.widths: Floats = width * spread
@@ -90,15 +93,17 @@ class FuzzyModel:
         if len(history) < 2:  # the unit is less than a step old
             rate = (unit.value[-1] - unit.value[0]) / np.ptp(unit.time)
             recent = np.hstack([recent - rate * self.step, recent])
-        recent += unit.value[-1] - recent[0, -1] if self._is_out(recent[0, -1], limits) else 0
+        recent = recent.clip(limits.low, limits.high)  # smoothing may have carried it past one
         # Nobody knows the signals to come, so they stay as they were last.
         inputs = np.tile([0.0, 0.0, *history[-1, 1:]], (_DRAWS, 1))
         futures, going = np.full(_DRAWS, np.inf), np.arange(_DRAWS)
-        for step in range(min(int(horizon / self.step) + 1, 10 * _MOST_STEPS)):
+        for step in range(min(int(horizon / self.step) + 1, _MOST_STEPS_AHEAD)):
             value = recent[:, -1]
             inputs[going, 0] = value
             inputs[going, 1] = (value - recent[:, 0]) / (recent.shape[1] - 1)
-            firing = _firing(inputs[going].clip(self._least, self._most), self._centres, self.widths)
+            firing = _firing(
+                inputs[going].clip(self._least, self._most), self._centres, self.widths
+            )
             error = self._errors[start[going] + (phase[going] + step) % length[going]]
             expected = (firing * weights[going]).sum(axis=1)
             # Past every value that the fleet has shown, the rules know no more: keep the pace.
@@ -112,10 +117,6 @@ class FuzzyModel:
             if not len(going := going[~done]):
                 break
         return futures
-
-    @staticmethod
-    def _is_out(value: float, limits: Limits) -> bool:
-        return not limits.low < value < limits.high
 
     def _history(self, unit: Readings) -> Floats:
         """Return the value and signals at each step back from the last reading, oldest first."""

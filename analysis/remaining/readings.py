@@ -40,7 +40,8 @@ class Readings:
         columns = [np.array(column, float) for column in (value, *signals.values())]
         if any(column.shape != times.shape for column in columns):
             raise FitError("time, value and each signal must be lists of one length")
-        require_rows((np.abs(columns) <= 1e30).all(axis=0), "a reading must be a number below 1e30")
+        largest = np.abs(columns).max(axis=0)
+        require_rows(largest <= 1e30, "a reading must be a number no larger than 1e30")
         order = np.argsort(times, kind="stable")
         repeated = np.isin(np.arange(len(times)), order[1:][np.diff(times[order]) == 0])
         require_rows(~repeated, "the unit has another reading at this time: keep one")

@@ -10,6 +10,7 @@ from analysis.life.newton import NOT_CONVERGED
 from analysis.life.notices import FitError
 from analysis.life.sample import Floats
 
+_ALIKE = 0.99  # as a correlation
 _LEAST_NOISE = 1e-4  # as a variance, for targets of about 1
 
 
@@ -28,6 +29,10 @@ def fit_sparse(design: Floats, target: Floats) -> Sparse:
     This is Tipping and Faul's (2003) method. The first column, a constant, is always kept.
     """
     gram, projections, n = design.T @ design, design.T @ target, len(target)
+    centred = design - design.mean(axis=0)
+    centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-100)
+    alike = centred.T @ centred > _ALIKE
+    np.fill_diagonal(alike, False)
     precision = np.full(len(gram), np.inf)
     precision[0], noise = 1e-2, max(float(target.var()) / 2, _LEAST_NOISE)
     for _ in range(5000):
@@ -43,6 +48,9 @@ def fit_sparse(design: Floats, target: Floats) -> Sparse:
         sparsity[kept] = 1 / np.diag(covariance) - precision[kept]
         quality[kept] = weights / np.diag(covariance)
         gain, best = _gains(precision, np.maximum(sparsity, 1e-12), quality)
+        # Two columns that are nearly one get large weights that cancel, and unreadable rules.
+        barred = alike[kept[1:]].any(axis=0)
+        gain[barred], best[barred] = 0, np.inf
         column = int(gain[1:].argmax()) + 1
         settled = len(kept) - float(precision[kept] @ np.diag(covariance))
         new_noise = max(squares / max(n - settled, 1), _LEAST_NOISE)
@@ -62,5 +70,5 @@ def _gains(precision: Floats, sparsity: Floats, quality: Floats) -> tuple[Floats
 
     excess = np.square(quality) - sparsity
     best = np.where(excess > 0, np.square(sparsity) / np.maximum(excess, 1e-100), np.inf)
-    best = np.maximum(best, 1e-3)  # huge weights that cancel each other make unreadable rules
+    best = np.maximum(best, 1e-3)  # which keeps the matrices far from singular
     return evidence(best) - evidence(precision), best

@@ -63,7 +63,8 @@ class Survival:
         data, family = fit.data, self._fitted.family
         used = data.failed | (data.time > 0)
         z, failed, count = _binned(self._z(data.time[used]), data.failed[used], data.count[used])
-        (of_mu, between), (_, of_sigma) = fit.covariance / np.outer(*[[self._fitted.sigma, 1]] * 2)
+        scales = np.array([self._fitted.sigma, 1])
+        (of_mu, between), (_, of_sigma) = fit.covariance / np.outer(scales, scales)
         slopes, lean = np.ones(1), 0.0
         if of_sigma:
             reach = 8 * math.sqrt(of_sigma)

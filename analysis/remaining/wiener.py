@@ -73,6 +73,7 @@ class WienerModel:
             raise FitError("the Wiener model needs 3 readings beyond the first two of each unit")
         if lives is not None:
             lives.require_positive_failures()
+            lives = lives.rows(lives.time > 0) if lives.time.any() else None
         # The search works in multiples of these.
         self._time = max(unit.age for unit in fleet)
         self._value = max(float(np.ptp(unit.value)) for unit in fleet) or 1.0
@@ -125,17 +126,17 @@ class WienerModel:
 
     def _maximum(self, start: list[float]) -> tuple[Floats, float]:
         bounds = [(-1e4, 1e4), (-9, 5), (-9, 5), (-9, 5), (-1.4, 1.4)][: len(start)]
+        simplex: Floats = np.vstack([np.zeros(len(start)), np.eye(len(start)) / 2]) + start
+
+        def misfit(x: Floats) -> float:
+            return -self._loglik(_process(x))
+
         found = optimize.minimize(
-            lambda x: -self._loglik(_process(x)),
-            np.array(start),
+            misfit,
+            start,
             method="Nelder-Mead",
             bounds=bounds,
-            options={
-                "initial_simplex": start + np.vstack([np.zeros(len(start)), np.eye(len(start)) / 2]),
-                "xatol": 1e-2,
-                "fatol": 1e-5,
-                "maxfev": 5000,
-            },
+            options={"initial_simplex": simplex, "xatol": 1e-2, "fatol": 1e-5, "maxfev": 5000},
         )
         if not (found.success and math.isfinite(found.fun)):
             raise FitError(NOT_CONVERGED)
@@ -146,12 +147,10 @@ class WienerModel:
         variance = own.variance + process.drift_sd**2
         misfit = np.log(variance) + np.square(own.drift - process.drift) / variance
         loglik = own.loglik - float(misfit.sum()) / 2
-        if self._lives is not None:
-            lives = self._lives.rows(self._lives.time > 0) if self._lives.time.any() else None
-            if lives is not None:
-                towards = process._replace(drift=self._sign * process.drift)
-                density, survival = first_passage(towards, self._distance, lives.time / self._time)
-                loglik += float(lives.count @ np.where(lives.failed, density, survival))
+        if (lives := self._lives) is not None:
+            towards = process._replace(drift=self._sign * process.drift)
+            density, survival = first_passage(towards, self._distance, lives.time / self._time)
+            loglik += float(lives.count @ np.where(lives.failed, density, survival))
         return loglik
 
 

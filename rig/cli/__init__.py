@@ -12,6 +12,7 @@ from rig.errors import InputError, RigError
 _COMMAND_MODULES: tuple[str, ...] = (
     "probe",
     "plan",
+    "life",
     "grade",
     "monitor",
 )

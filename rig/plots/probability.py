@@ -1,5 +1,7 @@
 """Life data on probability paper, and the four models of a reassessment."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -80,7 +82,7 @@ def reassessment_figure(result: Reassessment, unit: str | None = "h", _: Transla
 
 
 def accelerated_figure(
-    fit: AcceleratedFit, in_use: LifeFit | None, unit: str | None = "h", _: Translate = str
+    fit: AcceleratedFit, use: Mapping[str, float], unit: str | None = "h", _: Translate = str
 ) -> Figure:
     """Draw the failures and the fitted line at each level of stress, and the line in use."""
     figure, [axes] = new_figure(size_in=(7, 5))
@@ -95,8 +97,10 @@ def accelerated_figure(
         _draw_points(axes, fit.family, ranks, colour, ", ".join(f"{x:g}" for x in level), marker)
         at_level = fit.at(**dict(zip(fit.stresses, level, strict=True)))
         _draw_line(axes, at_level.distribution, shares, color=colour, linewidth=1)
-    if in_use:
-        _draw_line(axes, in_use.distribution, shares, color=INK, linestyle="--", label=_("In use"))
+    if use:
+        _draw_line(
+            axes, fit.at(**use).distribution, shares, color=INK, linestyle="--", label=_("In use")
+        )
     _rule_paper(axes, fit.family, shares, unit, _)
     _number_time(axes, fit.family)
     axes.set_title(_(fit.family.title), fontsize=10)

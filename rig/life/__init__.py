@@ -1,0 +1,1 @@
+"""The results of the `life` commands, in words and as JSON fields."""
