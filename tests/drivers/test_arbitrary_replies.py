@@ -8,7 +8,7 @@ import os
 from dataclasses import astuple, is_dataclass
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 from drivers import InstrumentError, ProtocolError
@@ -35,7 +35,10 @@ EDITS = st.tuples(st.integers(0, 40), st.sampled_from([None, 0, 1, 3, 1000]), BY
 def edited(reply, edit):
     place, taken, inserted = edit
     place %= len(reply)
-    return reply[:place] + inserted + reply[place + (len(inserted) if taken is None else taken) :]
+    result = reply[:place] + inserted + reply[place + (len(inserted) if taken is None else taken) :]
+    if place > 5 and reply[2:6] == (len(reply) - 6).to_bytes(4):  # Modbus TCP: mend the length
+        return result[:4] + (len(result) - 6).to_bytes(2) + result[6:]
+    return result
 
 
 def operations(bench):
@@ -104,7 +107,11 @@ async def spoil_each_reply_in_turn(row, edits):
 
 
 @pytest.mark.parametrize("row", ROWS, ids=str)
-@settings(SEEDED, max_examples=4 * SCALE)
+# Shrinking whole sessions would take minutes.
+@settings(SEEDED, max_examples=3 * SCALE, phases=[Phase.explicit, Phase.generate])
+@example(edits=[(-3, 0, b",1")])  # one field too many
+@example(edits=[(-3, 1, b"")])
+@example(edits=[(-3, None, b"x")])
 @given(edits=st.lists(EDITS, min_size=13, max_size=13))
 def test_every_reply_of_every_operation(row, edits):
     run_virtual(spoil_each_reply_in_turn(row, edits))

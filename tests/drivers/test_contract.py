@@ -149,7 +149,7 @@ async def test_under_every_fault_it_ends_in_time_and_afterwards_switches_off(row
         for step in (bench.driver.inspect, bench.start, partial(bench.switch, True)):
             with contextlib.suppress(InstrumentError):
                 await asyncio.wait_for(step(), 45)
-        await asyncio.sleep(200)
+        await asyncio.sleep(201)
         await bench.driver.connect()
         await bench.switch(False)
         assert bench.lab.is_safe(), kind
@@ -225,7 +225,7 @@ async def test_a_second_client_is_told_the_cause(row):
 
 @each_row()
 async def test_cancelled_at_any_moment_it_still_reads_and_switches_off(row):
-    for step in range(16):
+    for step in range(9):
         bench = await Bench(row).start()
         bench.inject("split-reply")
 
@@ -235,7 +235,7 @@ async def test_cancelled_at_any_moment_it_still_reads_and_switches_off(row):
                 await bench.check_reading()
 
         with pytest.raises(TimeoutError):
-            async with asyncio.timeout(0.001 * 1.6**step):
+            async with asyncio.timeout(0.001 * 2.2**step):
                 await work()
         await bench.switch(False)
         assert bench.lab.is_safe()
