@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Literal, NamedTuple, get_args
 from urllib.parse import unquote, urlsplit
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from rig.campaign.fields import DurationMs, Section
 from rig.i18n import Language
@@ -68,13 +68,20 @@ def _variable(text: str) -> str:
     return text
 
 
+def _listed(given: object) -> object:
+    return [given] if isinstance(given, str) else given
+
+
+_Variable = Annotated[str, AfterValidator(_variable)]
+
+
 class Mqtt(Section):
     url: Annotated[str, AfterValidator(_broker_url)] | None = None
     rig: Annotated[str, AfterValidator(_topic_word)] | None = None
 
 
 class Alerts(Section):
-    to: tuple[Annotated[str, AfterValidator(_variable)], ...] = Field((), max_length=20)
+    to: Annotated[tuple[_Variable, ...], BeforeValidator(_listed)] = Field((), max_length=20)
     on: tuple[Occasion, ...] = get_args(Occasion)
     language: Language = "zh"
     repeat_after: DurationMs = 3_600_000

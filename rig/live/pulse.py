@@ -48,7 +48,8 @@ class Pulse:
         patience_s = max(periods_s, _LEAST_PATIENCE_S)
         if isinstance(vantage, Inside):
             alive = not (vantage.ended or vantage.fault)
-            if alive and self._sampled_s < vantage.began_s > now_s - patience_s:
+            sampled = (self._sample_seq or 0) > vantage.began_seq
+            if alive and not sampled and now_s - vantage.began_s <= patience_s:
                 return "starting"
         else:
             alive = ledger.controller_runs and self._is_locked(now_s)

@@ -10,6 +10,7 @@ from rig.ledger import WhatIf
 class Inside:
     """What only the rig's own process knows."""
 
+    began_seq: int
     began_s: float = field(default_factory=time.monotonic)
     fault: str | None = None  # why the log cannot be written
     ended: bool = False

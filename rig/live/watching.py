@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from rig.campaign.publishing import ALERTS_VARIABLE
 from rig.campaign.schema import Campaign
 from rig.live.crew import Crew, say, wait_for_interrupt
+from rig.live.page.token import operator_token
 from rig.live.vantage import Inside, Outside
 from rig.live.web.address import listen
 from rig.log.reader import LogReader
@@ -34,6 +35,7 @@ def check_options(
 ) -> None:
     """Raise the InputError that `watching` would, before there is a log to leave behind."""
     if serve is not None:
+        operator_token()
         listen(serve).close()
     if (url := _broker_url(campaign, mqtt, simulated)) is not None:
         from rig.live.mqtt.access import access_to
@@ -48,7 +50,8 @@ def watching(
 ) -> Iterator[Watchers]:
     with LogReader(log) as reader:
         simulated = reader.started.origin == "simulated"
-    inside, sentry, page_url = Inside(), None, None
+        inside = Inside(reader.head().seq)
+    sentry = page_url = None
     with ExitStack() as stack:
         if courier := _courier(campaign, simulated):
             from rig.live.alerts.sentry import Sentry

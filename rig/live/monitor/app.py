@@ -71,7 +71,7 @@ class _Monitor:
 
     async def _session(self, stop: threading.Event) -> None:
         prefix = self._access.broker.prefix
-        async with self._access.client(f"durarig-monitor-{secrets.token_hex(3)}") as client:
+        async with self._access.connect(f"durarig-monitor-{secrets.token_hex(3)}") as client:
             # At QoS 1, Mosquitto would queue only the first thousand retained messages.
             await client.subscribe([(f"{prefix}/+/{leaf}", 0) for leaf in ("presence", "status")])
             with self._lock:
@@ -97,7 +97,7 @@ class _Monitor:
                 | {
                     "rig": name,
                     "condition": fleet.condition(rig, now_s),
-                    "heard_age_s": round(now_s - rig.heard_s, 1) if rig.heard_live else None,
+                    "heard_age_s": rig.heard_s and round(now_s - rig.heard_s, 1),
                 }
                 for name, rig in fleet.rigs.items()
                 if rig.status is not None

@@ -55,8 +55,8 @@ class _Presence(msgspec.Struct):
 
 @dataclass(slots=True)
 class Rig:
-    heard_s: float  # when it last spoke, or else when its retained status came
-    heard_live: bool = False
+    expected_s: float  # it is dead if it has not spoken by then
+    heard_s: float | None = None
     status: Status | None = None
     presence: str = "online"
     unwell_s: float | None = None
@@ -70,9 +70,14 @@ class Fleet:
         self.since_s = now_s  # of the last connection or disconnection
 
     def set_connected(self, connected: bool, now_s: float) -> None:
-        if connected != self.connected:
-            self.connected, self.since_s = connected, now_s
-            self.changes += 1
+        if connected == self.connected:
+            return
+        for rig in self.rigs.values():
+            # Nobody could be heard meanwhile, so those alive before get their time anew.
+            if connected and rig.expected_s >= self.since_s:
+                rig.expected_s = now_s + SILENCE_S
+        self.connected, self.since_s = connected, now_s
+        self.changes += 1
 
     def hear(self, name: str, leaf: str, payload: bytes, retained: bool, now_s: float) -> None:
         self.changes += 1
@@ -86,13 +91,13 @@ class Fleet:
         with suppress(ValueError, RecursionError, msgspec.DecodeError):  # not from a rig
             if leaf == "presence":
                 presence = msgspec.json.decode(payload, type=_Presence).presence
-                self.rigs.setdefault(name, Rig(now_s)).presence = presence
+                self.rigs.setdefault(name, Rig(now_s + SILENCE_S)).presence = presence
                 return
             status = msgspec.json.decode(payload, type=Status)
-            rig = self.rigs.setdefault(name, Rig(now_s))
+            rig = self.rigs.setdefault(name, Rig(now_s + SILENCE_S))
             rig.status = status
             if not retained:
-                rig.heard_s, rig.heard_live = now_s, True
+                rig.heard_s, rig.expected_s = now_s, now_s + SILENCE_S
 
     def condition(self, rig: Rig, now_s: float) -> Condition:
         status = rig.status
@@ -103,8 +108,7 @@ class Fleet:
         if rig.presence == "offline" or status.health == "ended":
             return "idle" if status.state == "stopped" or status.replay else "interrupted"
         # A broker that was down when the rig died has no will to send: only silence tells.
-        silent = now_s - max(rig.heard_s, self.since_s) > SILENCE_S
-        if rig.presence == "lost" or silent or status.health == "dead":
+        if rig.presence == "lost" or now_s > rig.expected_s or status.health == "dead":
             return "dead"
         if status.health == "stale":
             return "stale"
@@ -126,6 +130,6 @@ class Fleet:
                     yield name, status, condition
             else:
                 rig.unwell_s = None
-                if rig.reported and rig.heard_s > self.since_s:
+                if rig.reported:
                     rig.reported = False
                     yield name, status, condition

@@ -3,6 +3,8 @@
 import os
 import socket
 import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
 import aiomqtt
@@ -21,7 +23,10 @@ class Access:
     password: str | None = field(repr=False)
     tls: ssl.SSLContext | None
 
-    def client(self, identifier: str, will: aiomqtt.Will | None = None) -> aiomqtt.Client:
+    @asynccontextmanager
+    async def connect(
+        self, identifier: str, will: aiomqtt.Will | None = None
+    ) -> AsyncIterator[aiomqtt.Client]:
         client = aiomqtt.Client(
             self.broker.host,
             self.broker.port,
@@ -35,7 +40,24 @@ class Access:
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
         client.pending_calls_threshold = 1000
-        return client
+        try:
+            async with client:
+                yield client
+        finally:
+            # aiomqtt leaves it open when the broker never answers, and we may retry for days.
+            if left_open := client._client.socket():
+                left_open.close()
+
+
+class _TidySocket(ssl.SSLSocket):
+    """paho drops a socket whose handshake fails without closing it."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
 
 
 def access_to(url: str) -> Access:
@@ -65,4 +87,5 @@ def _tls_context() -> ssl.SSLContext:
         raise InputError(
             f"{variables}: should name a PEM file with no passphrase: {error.strerror}"
         ) from None
+    context.sslsocket_class = _TidySocket
     return context

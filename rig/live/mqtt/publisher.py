@@ -57,7 +57,7 @@ class Publisher:
     async def _session(self, stop: threading.Event) -> None:
         will = aiomqtt.Will(f"{self._topic}/presence", self._encode({"presence": "lost"}), 1, True)
         # The same identifier each time ends a half-dead session, and its will, before this one.
-        async with self._access.client(self._topic, will) as client:
+        async with self._access.connect(self._topic, will) as client:
             cut_off = asyncio.ensure_future(anext(client.messages))  # nothing is subscribed to
             try:
                 with Follower(self._path, self._vantage) as follower:

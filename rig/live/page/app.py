@@ -23,10 +23,10 @@ from rig.live.page.requests import (
     Number,
     ViewQuery,
     action_in,
-    operator_token,
     terms_of,
     what_if_of,
 )
+from rig.live.page.token import operator_token
 from rig.live.page.view import view_of
 from rig.live.vantage import Inside, Replay, Vantage
 from rig.live.web.address import Listener, listen

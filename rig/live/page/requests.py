@@ -1,6 +1,5 @@
 """What a browser asks of the page, checked: which terms to judge by, and which action to log."""
 
-import os
 import secrets
 from typing import Annotated, Literal
 
@@ -19,8 +18,6 @@ from rig.log.reader import LAST
 
 Number = Annotated[int, Field(ge=0, le=LAST)]
 
-_TOKEN_VARIABLE = "DURARIG_TOKEN"
-_SHORTEST_TOKEN = 12
 _MOST_ACTION_BYTES = 2**18
 
 
@@ -59,16 +56,6 @@ def what_if_of(text: str | None) -> WhatIf | None:
     if terms == Terms():
         return None
     return WhatIf(plan, terms.theta0_h, terms.counting, terms.classifications)
-
-
-def operator_token() -> str:
-    token = os.environ.get(_TOKEN_VARIABLE) or secrets.token_urlsafe(16)
-    if len(token) < _SHORTEST_TOKEN or not all("!" <= letter <= "~" for letter in token):
-        raise InputError(
-            f"{_TOKEN_VARIABLE}: should be {_SHORTEST_TOKEN} or more ASCII letters, digits or "
-            "signs, with no spaces"
-        )
-    return token
 
 
 async def action_in(request: Request, token: str | None) -> AnyAction:

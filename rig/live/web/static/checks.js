@@ -38,7 +38,7 @@ const redraw = coalesced(async () => {
   const shownAt = (y) => (values.length ? Math.min(Math.max(y, low - margin), high + margin) : y);
   traces.push({
     ...crosses(_("Did not pass"), failed.map(({ x }) => x), failed.map(({ y }) => shownAt(y)), failed.map(({ text }) => text)),
-    mode: failed.length <= 4 ? "markers+text" : "markers", textposition: "middle right", textfont: { color: RED },
+    mode: failed.length <= 4 ? "markers+text" : "markers", textposition: failed.map(({ x }) => (x > view.status.profile_h / 2 ? "middle left" : "middle right")), textfont: { color: RED },
   });
   await draw($("#checks .chart"), traces, {
     xaxis: axis(`${_("Profile time")} (h)`, { rangemode: "tozero" }),

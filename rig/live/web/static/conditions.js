@@ -78,15 +78,16 @@ function figureOf(found, rows, fromMs, toMs) {
   const layout = {
     dragmode: "zoom",
     hovermode: "x",
+    margin: { l: 62, r: 24, t: 10, b: 36 },
     xaxis: axis("", {
-      type: "date", range: [date(fromMs), date(toMs)], fixedrange: false, anchor: "free", position: 0,
+      type: "date", automargin: false, range: [date(fromMs), date(toMs)], fixedrange: false, anchor: "free", position: 0,
       tickformatstops: DATE_FORMATS, hoverformat: "%Y-%m-%d %H:%M:%S", tickangle: 0, nticks: Math.floor(node.clientWidth / 110),
     }),
   };
   rows.forEach((name, row) => {
     const suffix = row ? row + 1 : "", set = name in QUANTITIES && found.channels[`${name}_set`];
     const more = { yaxis: `y${suffix}`, showlegend: row === 0, yhoverformat: ".5~g" };
-    layout[`yaxis${suffix}`] = axis(plain(titleOf(name)), { domain: [Math.max(0, 1 - (row + 1) * height) + 0.03, 1 - row * height - 0.03] });
+    layout[`yaxis${suffix}`] = axis(plain(titleOf(name)), { domain: [Math.max(0, 1 - (row + 1) * height) + 0.02, 1 - row * height - (row ? 0.06 : 0)] });
     if (set) traces.push(line(_("Setpoint"), x, set, { color: "#f3c567", width: 4.5 }, { legendgroup: "set", ...more }));
     traces.push(line(_("Measured"), x, found.channels[name], { color: BLUE, width: 1.3, simplify: false }, { legendgroup: "measured", ...more }));
   });
@@ -95,7 +96,10 @@ function figureOf(found, rows, fromMs, toMs) {
 
 function zoomTo(change) {
   if (!("xaxis.range[0]" in change || "xaxis.range[1]" in change || "xaxis.range" in change)) return;
-  const elapsed = (text) => Math.max(0, new Date(`${text}T00:00`.replace(" ", "T").replace(/(T.*)T.*/, "$1").replace(/T(\d\d)$/, "T$1:00")) - drawn.originMs);
+  const elapsed = (text) => {
+    const [year, month, day, hour = 0, minute = 0, second = 0] = text.split(/[- :]/).map(Number);
+    return Math.max(0, new Date(year, month - 1, day, hour, minute, 0, 1000 * second) - drawn.originMs);
+  };
   const [fromMs, toMs] = node.layout.xaxis.range.map(elapsed);
   choose(spanMs, [fromMs, Math.max(toMs, fromMs + SHORTEST_MS)]);
 }

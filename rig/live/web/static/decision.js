@@ -16,7 +16,7 @@ export function showDecision({ status, chart }) {
     const range = layout.xaxis.range.map((testH) => testH * factor);
     layout.xaxis2 = axis(_("Equivalent hours of use"), { overlaying: "x", side: "top", range, showgrid: false, tickmode: "auto" });
     layout.legend = { orientation: "h", x: 0.5, xanchor: "center", yref: "container", y: 0, yanchor: "bottom", traceorder: "normal" };
-    traces.push({ x: [], y: [], xaxis: "x2", showlegend: false }, { x: [0], y: [null], xaxis: "x2", showlegend: false });
+    traces.push({ x: [0], y: [null], xaxis: "x2", showlegend: false });
   }
   return draw($("#decision .chart"), traces, layout);
 }

@@ -85,7 +85,7 @@ function showFailures(view, canAct) {
     failure.weight,
     canAct && el("div.tools", button(_("Classify"), () => actions.classify(failure)), button(_("Analyse"), () => actions.analyse(failure))),
   ]);
-  const heads = ["#", _("Unit under test"), _("Found at"), _("Its test hours"), _("What was seen"), _("Severity"), _("Classification"), _("Counts as"), ""];
+  const heads = ["#", _("Unit under test"), _("Found at"), _("Its test hours"), _("What was seen"), _("Severity"), _("Classification"), _("Counted as"), ""];
   fill($("#failures"),
     el("div.top", el("h2", _("Failure list")), canAct && button(_("Report a failure"), () => actions.reportFailure(view))),
     rows.length ? table(heads, rows) : el("p.soft", _("No failure so far.")),

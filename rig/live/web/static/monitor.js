@@ -56,4 +56,4 @@ const refresh = coalesced(async () => {
 
 offerOtherLanguage($("#language"));
 document.title = $("#name").textContent = _("All rigs");
-follow("page/stream", (message) => (message ? refresh() : warn(_("The server does not answer."))));
+follow("page/stream", (message) => (message === null ? warn(_("The server does not answer.")) : refresh()));

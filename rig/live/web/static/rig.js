@@ -78,7 +78,10 @@ function show(settled) {
 }
 
 function showPulse() {
-  if (view && (place || beat !== undefined)) showHealth(view, place ? undefined : beat, canAct());
+  if (!view) return;
+  if (place || beat !== undefined) return showHealth(view, place ? undefined : beat, canAct());
+  document.body.classList.add("stale");
+  document.title = view.status.name;
 }
 
 function showNotices() {

@@ -13,7 +13,7 @@ export async function ask(path, parameters = {}, options = {}) {
   return answer;
 }
 
-/** Call `heard` with each message of a stream, and with null when the server falls silent. */
+/** Call `heard` with each message, with null if the server falls silent, or undefined if we look away. */
 export function follow(url, heard) {
   let source, watchdog;
   function expect() {
@@ -24,7 +24,7 @@ export function follow(url, heard) {
     source?.close();
     clearTimeout(watchdog);
     // A browser has only six connections to a server, so a hidden tab gives its own up.
-    if (document.hidden) return heard(null);
+    if (document.hidden) return heard(undefined);
     source = new EventSource(url);
     source.onmessage = (message) => { expect(); heard(JSON.parse(message.data)); };
     source.onerror = () => heard(null);
