@@ -121,7 +121,7 @@ class Profile:
         """Return the first scheduled round later than a moment."""
         if self.first_check_ms is None:
             # With no place in the cycle, rounds keep their interval across cycles of any length.
-            regular = (after_ms // self.checks_every_ms + 1) * self.checks_every_ms
+            regular = (max(0, after_ms) // self.checks_every_ms + 1) * self.checks_every_ms
         else:
             offsets = range(self.first_check_ms, self.cycle_ms, self.checks_every_ms)
             regular = self._next_in_cycle(offsets, after_ms)
@@ -134,6 +134,10 @@ class Profile:
         if not self.power_cycles_ms:
             return None
         return self._next_in_cycle(sorted(self.power_cycles_ms), after_ms)
+
+    def next_voltage_ms(self, after_ms: int) -> int:
+        """Return the start of the first voltage block later than a moment."""
+        return self._next_in_cycle([-(-n * self.cycle_ms // 4) for n in range(4)], after_ms)
 
     def _next_in_cycle(self, offsets_ms: range | list[int], after_ms: int) -> int:
         start_ms = max(self.opening_ms, self.cycle_start_ms(after_ms))

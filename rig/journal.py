@@ -41,7 +41,7 @@ class Journal:
 
 @contextmanager
 def open_journal(
-    path: Path, *, batch_s: float = 0.0, rehearsal: Callable[[], object] | None = None
+    path: Path, *, batch_s: float = 0.0, rehearsal: Callable[[int], object] | None = None
 ) -> Iterator[Journal]:
     """Open a sound log for writing. The caller holds `writing_lock`."""
     with LogReader(path) as log:

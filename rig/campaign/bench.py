@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pydantic import ValidationError
 
 from drivers import Role, driver_info, parse_address
+from rig.campaign.channels import MOST_EXTRA_CHANNELS, extra_channels
 from rig.campaign.fields import Terminal
 from rig.campaign.problems import Location, Problem, explained, likely_fix, repeated
 from rig.campaign.schema import Campaign, Check
@@ -132,6 +133,9 @@ def _faults_of(check: Check) -> Iterator[tuple[str, str]]:
 def measuring_problems(campaign: Campaign) -> Iterator[Problem]:
     wiring, units = Wiring(campaign), list(enumerate(campaign.units))
     meters = wiring.named("meter")
+    if len(extra_channels(campaign)) > MOST_EXTRA_CHANNELS:
+        text = f"continuous checks and supply outputs come to over {MOST_EXTRA_CHANNELS} channels"
+        yield Problem(("units",), text)
     for index, check in enumerate(campaign.checks):
         if check.measure == "supply-current" and not all(
             wiring.has_own_output(n) for n, _ in units

@@ -73,7 +73,7 @@ def _plan_warnings(campaign: Campaign, rule: Rule) -> Iterator[str]:
     if plan.lot is not None:
         recommended, largest = lot_sample(plan.lot)
         if not recommended <= units <= largest:
-            yield f"units: mtbf table 3 asks for {recommended} to {largest} from a lot of {plan.lot}."
+            yield f"units: for this lot, mtbf table 3 asks for {recommended} to {largest}."
     if isinstance(rule, DurabilityRule):
         for key, value, (low, high) in (
             ("units", units, DURABILITY_UNITS),

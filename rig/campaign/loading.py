@@ -59,7 +59,7 @@ def load_campaign(path: Path, *, for_rig: bool = True) -> Campaign:
 
 def read_campaign(path: Path, *, for_rig: bool = True) -> CampaignFile:
     """Without `for_rig`, as for a test kept by hand, no instruments or checks are asked for."""
-    text, given = _read_toml(path)
+    text, given = read_toml(path)
     problems = _write_out_profile(given, path.parent)
     if isinstance(given.get("plan"), dict):
         problems += sense.plan_key_problems(given["plan"])
@@ -85,7 +85,7 @@ def _follows_from(problem: Problem, dropped: list[Location]) -> bool:
     )
 
 
-def _read_toml(path: Path) -> tuple[str, dict[str, Any]]:
+def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -131,7 +131,7 @@ def _write_out_profile(given: dict[str, Any], folder: Path) -> list[Problem]:
         named = tomllib.loads(builtin_profile_text(builtin))
     elif use.lower().endswith(".toml"):
         try:
-            named = _read_toml(folder / use)[1]
+            named = read_toml(folder / use)[1]
         except InputError as error:
             return [Problem(("profile", "use"), str(error))]
     else:

@@ -1,5 +1,6 @@
 """From a campaign's [plan] to the rule that judges it."""
 
+from dataclasses import astuple
 from typing import NamedTuple, TypeVar
 
 from analysis import plans
@@ -12,6 +13,7 @@ from analysis.decisions import (
     Rule,
     SurvivalRule,
 )
+from analysis.plans.durability import agreed_factors
 from analysis.plans.samples import ASSURANCE_FRACTION
 from rig.campaign.schema import Campaign, PlanSection
 from rig.campaign.stress import acceleration_factor
@@ -106,10 +108,8 @@ def rule_of(campaign: Campaign) -> Rule:
 
 
 def _durability_rule(plan: PlanSection, units: int, claim_h: float) -> DurabilityRule:
-    k, k0, k1 = plan.k, plan.k0, plan.k1
-    if plan.shape and plan.reliability and plan.alpha:
-        known = plans.durability_factors(units, plan.shape, plan.reliability, plan.alpha)
-        k, k0, k1 = k or known.k, k0 or known.k0, k1 or known.k1
+    terms, agreed = (plan.shape, plan.reliability, plan.alpha), (plan.k, plan.k0, plan.k1)
+    k, k0, k1 = astuple(agreed_factors(units, terms, agreed))
     if not (k and k0 and k1):
         raise ValueError(
             "durability needs k, k0 and k1. Give them, or give a shape, reliability and alpha "

@@ -161,6 +161,7 @@ class Check(Section):
     measure: Literal["dc-voltage", "ac-voltage", "temperature", "supply-current"] | None = None
     query: str | None = None
     line_ending: Literal["CRLF", "LF", "CR"] = "CRLF"
+    silence: Literal["error", "fail"] = "error"
     program: tuple[str, ...] | None = Field(None, min_length=1)
     function: Name | None = None
     ask: str | None = None

@@ -10,7 +10,12 @@ from rig.errors import InputError, RigError
 
 # In the order of --help. Each has `add_to(app)`.
 _COMMAND_MODULES: tuple[str, ...] = (
+    "run",
+    "campaign",
     "probe",
+    "status",
+    "actions",
+    "records",
     "plan",
     "life",
     "grade",

@@ -27,7 +27,7 @@ class Readout:
             [self.title],
             _aligned(self.facts),
             _aligned([self.header, *self.rows]) if self.rows else [],
-            [f"- {_one_line(note)}" for note in self.notes],
+            [f"- {one_line(note)}" for note in self.notes],
         ]
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -45,7 +45,7 @@ def percent(share: float, decimals: int = 2) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    cells = [[_one_line(cell) for cell in row] for row in rows]
+    cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [
         "".join(
@@ -60,6 +60,6 @@ def _width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     """Return a user's text with nothing in it that a terminal would obey."""
     return "".join(each if each.isprintable() else " " for each in text)

@@ -111,9 +111,14 @@ def _answer(ledger: Ledger, action: ev.Answered) -> list[ev.Body]:
             f'"{action.check}" is not being asked of {action.unit}; waiting: {waiting}'
         )
     assert roster.last_round is not None
+    check = next(check for check in ledger.campaign.checks if check.name == action.check)
+    value = action.value
+    if action.passed and value is not None:
+        low, high = check.min, check.max
+        if (low is not None and value < low) or (high is not None and value > high):
+            raise InputError(f'{value:g} is outside the limits of "{check.name}", so it is no pass')
     if action.passed or action.unit in roster.last_round.entering:
         return [action]
-    check = next(check for check in ledger.campaign.checks if check.name == action.check)
     failure = ev.Failed(
         unit=action.unit,
         severity=check.severity,

@@ -44,6 +44,9 @@ class Ledger:
         self.began = self.now = first.stamp
         self.seq = first.seq
         self.phase: ev.Phase | None = None
+        self.phase_since_ms = 0
+        self.in_cycle = False  # neither before the first cycle nor after the last
+        self.trips_seen_to = False  # a person has cleared a trip since the test last ran
         self.controller_runs = False
         self.paused = self.stopped = False
         self.released_ms = 0  # elapsed time at which a person last let the rig go on
@@ -137,6 +140,8 @@ class Ledger:
     def _apply_action(self, body: ev.Action) -> None:
         if body.request:
             self.requests.add(body.request)
+        if not isinstance(body, ev.Noted | ev.Analysed | ev.Failed | ev.Paused | ev.Stopped):
+            self.released_ms = self.now.elapsed_ms
         match body:
             case ev.Paused():
                 self.paused = True
@@ -144,11 +149,8 @@ class Ledger:
                 self.stopped = True
             case ev.Resumed():
                 self.paused = self.stopped = False
-                self.released_ms = self.now.elapsed_ms
                 for name in body.new_instruments:
                     self.identities.pop(name, None)
-            case ev.UnitReturned() | ev.UnitReplaced():
-                self.released_ms = self.now.elapsed_ms
             case ev.StepDone() if self.step_question:
                 assert isinstance(self.step_question.body, ev.StepAsked)
                 self.step_done_ms = self.step_question.body.step_start_ms
@@ -176,6 +178,12 @@ class Ledger:
                 self.step_checked_ms = self.step_done_ms = -1
                 self.step_question = None
 
+    def _enter(self, phase: ev.Phase) -> None:
+        self.phase, self.phase_since_ms = phase, self.now.elapsed_ms
+        if phase not in ("waiting", "recovering"):
+            self.in_cycle = phase == "running"
+        self.trips_seen_to &= phase not in ("running", "waiting")
+
     def _apply_rig(self, event: Event) -> None:
         match body := event.body:
             case ev.SettingsChanged():
@@ -184,7 +192,7 @@ class Ledger:
                 self.controller_runs = isinstance(body, ev.ControllerStarted)
                 self.hold = ()
             case ev.PhaseEntered():
-                self.phase = body.phase
+                self._enter(body.phase)
             case ev.HoldStarted():
                 self.hold = body.causes
             case ev.HoldEnded():
@@ -195,6 +203,7 @@ class Ledger:
                 self.alarms[body.code, body.subject] = event
             case ev.AlarmCleared():
                 self.alarms.pop((body.code, body.subject), None)
+                self.trips_seen_to |= body.code == "trip"
             case ev.VerdictReached():
                 self.recorded_verdict = body.verdict
 

@@ -82,6 +82,11 @@ class Roster:
                 unit = self.units[body.unit]
                 unit.maintained_at_ms[body.task] = unit.confirmed_ms()
                 self._leave(unit, "maintenance")
+            case ev.Worked():
+                unit = self.units[body.unit]
+                unit.begin(now_ms - body.earned_ms)
+                unit.confirm(now_ms)
+                unit.cut(now_ms)
             case ev.UnitReturned():
                 self.units[body.unit].state = "starting"
             case ev.UnitWithdrawn() | ev.UnitReplaced():

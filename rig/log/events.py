@@ -140,6 +140,16 @@ class MaintenanceDue(_Body, frozen=True, kw_only=True, tag="maintenance-due"):
     task: str
 
 
+class Worked(_Body, frozen=True, kw_only=True, tag="worked"):
+    """A row of a form H.3 kept by hand, or the part of it up to a failure."""
+
+    unit: str
+    start_utc_ms: int
+    earned_ms: int
+    checks: int | None = None
+    recorder: str = ""
+
+
 class VerdictReached(_Body, frozen=True, kw_only=True, tag="verdict"):
     verdict: Verdict
     reason: str
@@ -254,6 +264,7 @@ Body = (
     | ChecksMissed
     | Rechecked
     | MaintenanceDue
+    | Worked
     | VerdictReached
     | AnyAction
 )

@@ -55,7 +55,7 @@ class LogWriter:
     """Each call is on disk when it returns, unless `batch_s` lets a rehearsal gather records."""
 
     def __init__(
-        self, path: Path, *, batch_s: float = 0.0, rehearsal: Callable[[], object] | None = None
+        self, path: Path, *, batch_s: float = 0.0, rehearsal: Callable[[int], object] | None = None
     ) -> None:
         self.path = path
         self._batch_s, self._rehearsal = batch_s, rehearsal
@@ -88,6 +88,11 @@ class LogWriter:
             if self._broken is None:
                 self.flush()
         finally:
+            # A reader that is still open would keep the last records in the write-ahead file,
+            # where whoever copies the log alone would lose them.
+            with suppress(*DATABASE_ERRORS):
+                self._sqlite.execute("PRAGMA busy_timeout = 1000")
+                self._sqlite.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             with suppress(*DATABASE_ERRORS):
                 self._connection.close()
 
@@ -129,7 +134,7 @@ class LogWriter:
             return
         try:
             if self._rehearsal is not None:
-                state = msgspec.json.encode(self._rehearsal()).decode()
+                state = msgspec.json.encode(self._rehearsal(self.head.seq)).decode()
                 replace = self._tables.rehearsal.insert().prefix_with("OR REPLACE")
                 self._connection.execute(replace, {"id": 1, "state": state})
             self._sqlite.execute("COMMIT")

@@ -1,0 +1,1 @@
+"""How a unit is looked at, and how what is seen becomes pass, fail or error."""

@@ -1,0 +1,1 @@
+"""The controller. It is the same in a rehearsal: only its `Surroundings` differ."""

@@ -1,0 +1,1 @@
+"""A campaign's state as text: once for `status`, and live while it runs."""
