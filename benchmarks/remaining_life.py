@@ -13,7 +13,6 @@ from analysis import LifeData, Limits, Readings, Survival, fit_life
 from analysis.life.maximum import Estimate
 from analysis.life.sample import Floats
 from analysis.remaining.drift import DriftMethod, drift_model
-from analysis.remaining.futures import summary
 from rig.drift_data import read_fleet
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data"
@@ -45,7 +44,7 @@ def predictions(
         survival = Survival(fit_life(LifeData(times, [time is not None for time in crossings])))
         return [survival.remaining(part.age, CONFIDENCE) for part in seen]
     model, horizon = drift_model(others, limits, method), 50 * max(unit.age for unit in others)
-    return [summary(model.futures(part, limits, horizon), CONFIDENCE, horizon) for part in seen]
+    return [model.remaining(part, limits, CONFIDENCE, horizon) for part in seen]
 
 
 def score(

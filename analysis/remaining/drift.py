@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from analysis.life.maximum import Estimate
 from analysis.life.notices import N_, FitError, Notice, require_probability
 from analysis.life.sample import LifeData
 from analysis.remaining.curves import Curve
-from analysis.remaining.futures import DriftModel, summary
+from analysis.remaining.futures import DriftModel
 from analysis.remaining.fuzzy import FuzzyModel
 from analysis.remaining.readings import Limits, Readings
 from analysis.remaining.wiener import WienerModel
@@ -20,7 +20,7 @@ DriftState = Literal["out", "drifting", "not-foreseen", "steady", "too-few-readi
 MOST_UNITS = 1000
 MOST_READINGS = 200_000
 _HORIZON = 50  # times the longest record
-_ORDER = ("out", "drifting", "not-foreseen", "steady", "too-few-readings")
+_FEW_READINGS = 30
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Outlook:
     out_at: float | None = None
     """When the readings reached a limit, or are expected to."""
     remaining: Estimate | None = None
-    """From the last reading: the median and the interval, infinite past the horizon."""
+    """From the last reading: the estimate and its interval, infinite past the horizon."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,15 @@ class DriftForecast:
                 "model and not on the data."
             )
             warnings.append(Notice(template, longest=longest))
+        if (readings := sum(len(outlook.readings) for outlook in self.outlooks)) < _FEW_READINGS:
+            template = N_("With only {readings} readings, the intervals may be too narrow.")
+            warnings.append(Notice(template, readings=readings))
+        if sooner := [outlook for outlook in self.outlooks if self._line_is_sooner(outlook)]:
+            template = N_(
+                "A straight line through their own readings brings these units to a limit well "
+                "before this forecast does, so do not rely on it: {units}."
+            )
+            warnings.append(Notice(template, units=", ".join(each.unit for each in sooner)))
         if isinstance(self.model, FuzzyModel) and self.outlooks[0].state != "out":
             template = N_(
                 "No unit has reached a limit, so the rules do not cover the whole way: past the "
@@ -60,6 +69,13 @@ class DriftForecast:
             )
             warnings.append(Notice(template))
         return warnings
+
+    def _line_is_sooner(self, outlook: Outlook) -> bool:
+        line = Curve("linear")
+        if outlook.remaining is None or len(outlook.readings) < line.least_readings:
+            return False
+        by_line = line.remaining(outlook.readings, self.limits, 0.95, self.horizon)
+        return by_line.upper < outlook.remaining.value and by_line.value < outlook.remaining.lower
 
 
 def forecast_drift(
@@ -86,13 +102,13 @@ def forecast_drift(
             return Outlook(name, unit, "too-few-readings")
         if unit.steady:
             return Outlook(name, unit, "steady")
-        remaining = summary(model.futures(unit, limits, horizon), confidence, horizon)
+        remaining = model.remaining(unit, limits, confidence, horizon)
         if math.isinf(remaining.value):
             return Outlook(name, unit, "not-foreseen", None, remaining)
         return Outlook(name, unit, "drifting", unit.age + remaining.value, remaining)
 
     outlooks = [outlook(name, unit) for name, unit in fleet.items()]
-    outlooks.sort(key=lambda each: (_ORDER.index(each.state), each.out_at or 0))
+    outlooks.sort(key=lambda each: (get_args(DriftState).index(each.state), each.out_at or 0))
     return DriftForecast(model, limits, horizon, outlooks)
 
 

@@ -1,4 +1,4 @@
-"""What each model of degradation gives: many possible remaining lives for one unit."""
+"""What each model of degradation gives: an interval from many seeded futures of one unit."""
 
 from typing import Protocol
 
@@ -15,8 +15,10 @@ class DriftModel(Protocol):
     @property
     def least_readings(self) -> int: ...
 
-    def futures(self, unit: Readings, limits: Limits, horizon: float) -> Floats:
-        """Return seeded draws of the time from the last reading to a limit; inf for never."""
+    def remaining(
+        self, unit: Readings, limits: Limits, confidence: float, horizon: float
+    ) -> Estimate:
+        """Return the time from the last reading to a limit, infinite past the horizon."""
 
 
 def summary(futures: Floats, confidence: float, horizon: float) -> Estimate:

@@ -10,8 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.life.maximum import Estimate
 from analysis.life.notices import N_, FitError
 from analysis.life.sample import Floats
+from analysis.remaining.futures import summary
 from analysis.remaining.readings import Limits, Readings
 from analysis.remaining.relevance import fit_sparse
 
@@ -21,6 +23,7 @@ _WINDOW = 4  # steps
 _WIDTHS = (1.0, 1.5, 2.5, 4.0)  # in standard deviations of each input
 _MOST_CENTRES = 150
 _LEAST_ROWS = 8
+_ALWAYS = 2  # the terms before the rules
 _DRAWS = 1000
 
 
@@ -33,8 +36,11 @@ class Rule:
 
 
 class FuzzyModel:
-    """The change in a step is `base_change` plus each rule's change times its firing strength,
-    which is the product over the inputs of exp(-((input - centre) / width)² / 2)."""
+    """The change in a step is `base_change`, plus `carry_over` times the recent change, plus each
+    rule's change times the product over the inputs of exp(-((input - centre) / width)² / 2).
+
+    Where no rule fires, the carry-over keeps a unit going at about its own pace.
+    """
 
     least_readings = 3
 
@@ -59,12 +65,13 @@ class FuzzyModel:
         spread[spread == 0] = 1
         size = float(np.sqrt(np.square(changes).mean())) or 1.0
         fits = {
-            w: fit_sparse(_firing(inputs, centres, w * spread), changes / size) for w in _WIDTHS
+            w: fit_sparse(_firing(inputs, centres, w * spread), changes / size, _ALWAYS)
+            for w in _WIDTHS
         }
         width = max(fits, key=lambda w: fits[w].log_evidence)
         fit = fits[width]
         self.widths: Floats = width * spread
-        self._centres = centres[fit.kept[1:] - 1]
+        self._centres = centres[fit.kept[_ALWAYS:] - _ALWAYS]
         self._weights, self._covariance = size * fit.weights, size**2 * fit.covariance
         errors = changes - _firing(inputs, self._centres, self.widths) @ self._weights
         self._errors = errors * np.sqrt(len(errors) / max(len(errors) - len(fit.kept), 1))
@@ -75,11 +82,17 @@ class FuzzyModel:
         return float(self._weights[0])
 
     @property
+    def carry_over(self) -> float:
+        return float(self._weights[1] / self.widths[1])
+
+    @property
     def rules(self) -> list[Rule]:
-        pairs = zip(self._centres.tolist(), self._weights[1:].tolist(), strict=True)
+        pairs = zip(self._centres.tolist(), self._weights[_ALWAYS:].tolist(), strict=True)
         return [Rule(tuple(centres), change) for centres, change in pairs]
 
-    def futures(self, unit: Readings, limits: Limits, horizon: float) -> Floats:
+    def remaining(
+        self, unit: Readings, limits: Limits, confidence: float, horizon: float
+    ) -> Estimate:
         """Step the rules forward, each draw with the run of errors that one real unit had."""
         random = np.random.default_rng(0)
         weights = random.multivariate_normal(
@@ -104,11 +117,12 @@ class FuzzyModel:
             firing = _firing(
                 inputs[going].clip(self._least, self._most), self._centres, self.widths
             )
-            error = self._errors[start[going] + (phase[going] + step) % length[going]]
+            ahead = phase[going] + step + np.arange(_WINDOW)[:, np.newaxis]
+            errors = self._errors[start[going] + ahead % length[going]]
             expected = (firing * weights[going]).sum(axis=1)
             # Past every value that the fleet has shown, the rules know no more: keep the pace.
             past = np.where(expected > 0, value > self._most[0], value < self._least[0])
-            change = np.where(past, expected, expected + error)
+            change = expected + np.where(past, errors.mean(axis=0), errors[0])
             with np.errstate(all="ignore"):
                 steps = np.abs((np.where(change > 0, limits.high, limits.low) - value) / change)
             done = past | (steps <= 1)
@@ -116,7 +130,7 @@ class FuzzyModel:
             recent = np.column_stack([recent[:, -_WINDOW:], value + change])[~done]
             if not len(going := going[~done]):
                 break
-        return futures
+        return summary(futures, confidence, horizon)
 
     def _history(self, unit: Readings) -> Floats:
         """Return the value and signals at each step back from the last reading, oldest first."""
@@ -139,6 +153,6 @@ def _inputs(history: Floats) -> Floats:
 
 
 def _firing(inputs: Floats, centres: Floats, widths: Floats) -> Floats:
-    """Return, for each row of inputs, a 1 and then each rule's firing strength."""
+    """Return, for each row of inputs, a 1, the recent change and each rule's firing strength."""
     distances = np.square((inputs[:, np.newaxis] - centres) / widths).sum(axis=2)
-    return np.column_stack([np.ones(len(inputs)), np.exp(-distances / 2)])
+    return np.column_stack([np.ones(len(inputs)), inputs[:, 1] / widths[1], np.exp(-distances / 2)])

@@ -74,15 +74,18 @@ class Readings:
     def drifting_part(self, limits: Limits) -> "Readings":
         """Return the readings up to the limit, without a jump past it, which is not drift."""
         index = self._first_out(limits)
-        return self if index is None else self.first(index + (not self._jumps_at(index)))
+        if index is None:
+            return self
+        # A first change has nothing to be compared with, so it may be a jump too.
+        return self.first(index + 1 if index > 1 and not self._jumps_at(index) else max(index, 1))
 
     @property
     def steady(self) -> bool:
-        """Whether enough readings show neither a trend nor a last one apart from the rest."""
-        if len(self) < _READINGS_TO_SHOW_NO_DRIFT:
-            return False
+        """Whether the readings are all alike, or are many with no trend and no odd last one."""
         if not np.ptp(self.value):
             return True
+        if len(self) < _READINGS_TO_SHOW_NO_DRIFT:
+            return False
         squared = float(np.corrcoef(self.time, self.value)[0, 1]) ** 2
         trend = squared * (len(self) - 2) > 3.5**2 * (1 - squared)  # Student's t above 3.5
         earlier = self.value[:-1]

@@ -23,10 +23,10 @@ class Sparse:
     log_evidence: float
 
 
-def fit_sparse(design: Floats, target: Floats) -> Sparse:
+def fit_sparse(design: Floats, target: Floats, always: int) -> Sparse:
     """Maximise the evidence by adding, re-weighing or dropping one column at a time.
 
-    This is Tipping and Faul's (2003) method. The first column, a constant, is always kept.
+    This is Tipping and Faul's (2003) method. The first `always` columns are never dropped.
     """
     gram, projections, n = design.T @ design, design.T @ target, len(target)
     centred = design - design.mean(axis=0)
@@ -34,7 +34,7 @@ def fit_sparse(design: Floats, target: Floats) -> Sparse:
     alike = centred.T @ centred > _ALIKE
     np.fill_diagonal(alike, False)
     precision = np.full(len(gram), np.inf)
-    precision[0], noise = 1e-2, max(float(target.var()) / 2, _LEAST_NOISE)
+    precision[:always], noise = 1e-2, max(float(target.var()) / 2, _LEAST_NOISE)
     for _ in range(5000):
         kept = np.flatnonzero(np.isfinite(precision))
         hessian = np.diag(precision[kept]) + gram[np.ix_(kept, kept)] / noise
@@ -49,9 +49,10 @@ def fit_sparse(design: Floats, target: Floats) -> Sparse:
         quality[kept] = weights / np.diag(covariance)
         gain, best = _gains(precision, np.maximum(sparsity, 1e-12), quality)
         # Two columns that are nearly one get large weights that cancel, and unreadable rules.
-        barred = alike[kept[1:]].any(axis=0)
+        barred = alike[kept[always:]].any(axis=0)
+        barred[:always] = False
         gain[barred], best[barred] = 0, np.inf
-        column = int(gain[1:].argmax()) + 1
+        column = int(gain[always:].argmax()) + always
         settled = len(kept) - float(precision[kept] @ np.diag(covariance))
         new_noise = max(squares / max(n - settled, 1), _LEAST_NOISE)
         if gain[column] < 1e-2 and abs(math.log(new_noise / noise)) < 1e-3:

@@ -1,6 +1,7 @@
 """Remaining life from paths and failure times together (reassessment 4.3).
 
-A unit's value moves by drift * s + diffusion * B(s), where B is Brownian motion and s = t^power.
+A unit's value moves by drift * s + diffusion * B(s), where B is Brownian motion and s = t^power,
+with t counted from the earliest reading.
 Each unit has its own drift, normal across the fleet, and each reading has its own noise.
 """
 
@@ -11,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize, special
 
+from analysis.life.maximum import Estimate
 from analysis.life.newton import NOT_CONVERGED
 from analysis.life.notices import FitError
 from analysis.life.sample import Floats, LifeData
-from analysis.remaining.futures import DRAWS
+from analysis.remaining.futures import DRAWS, summary
 from analysis.remaining.readings import Limits, Readings
 
 _BEND_EARNS = 3.3  # the gain in log-likelihood that chance gives once in a hundred
@@ -39,9 +41,11 @@ class _Evidence(NamedTuple):
 
 
 class _Increments:
-    def __init__(self, fleet: Sequence[Readings], time_scale: float, value_scale: float) -> None:
-        self.start = np.concatenate([unit.time[:-1] for unit in fleet]) / time_scale
-        self.end = np.concatenate([unit.time[1:] for unit in fleet]) / time_scale
+    def __init__(
+        self, fleet: Sequence[Readings], origin: float, time_scale: float, value_scale: float
+    ) -> None:
+        self.start = (np.concatenate([unit.time[:-1] for unit in fleet]) - origin) / time_scale
+        self.end = (np.concatenate([unit.time[1:] for unit in fleet]) - origin) / time_scale
         self.change = np.concatenate([np.diff(unit.value) for unit in fleet]) / value_scale
         self.firsts = np.cumsum([0, *(len(unit) - 1 for unit in fleet[:-1])])
 
@@ -74,14 +78,16 @@ class WienerModel:
         if lives is not None:
             lives.require_positive_failures()
             lives = lives.rows(lives.time > 0) if lives.time.any() else None
+        self._origin = 0.0 if lives else min(float(unit.time[0]) for unit in fleet)
         # The search works in multiples of these.
-        self._time = max(unit.age for unit in fleet)
+        self._time = max(float(np.ptp(unit.time)) for unit in fleet)
         self._value = max(float(np.ptp(unit.value)) for unit in fleet) or 1.0
-        self._increments, self._lives = _Increments(fleet, self._time, self._value), lives
+        self._increments = _Increments(fleet, self._origin, self._time, self._value)
+        self._lives = lives
         pace = float(self._increments.change.sum() / np.sum([np.ptp(u.time) for u in fleet]))
         limit, self._sign = max(limits.sides, key=lambda side: side[1] * pace)
-        origin = float(np.mean([unit.value[0] for unit in fleet]))
-        self._distance = abs(limit - origin) / self._value
+        new_value = float(np.mean([unit.value[0] for unit in fleet]))
+        self._distance = abs(limit - new_value) / self._value
 
         straight, loglik = self._maximum([pace * self._time, -2, -2, -3])
         bent, bent_loglik = self._maximum([straight[0], *np.maximum(straight[1:], -5), 0])
@@ -102,10 +108,12 @@ class WienerModel:
             power,
         )
 
-    def futures(self, unit: Readings, limits: Limits, horizon: float) -> Floats:
+    def remaining(
+        self, unit: Readings, limits: Limits, confidence: float, horizon: float
+    ) -> Estimate:
         """Update the fleet's drift with the unit's own readings, then draw first passages."""
         process, random = self._process, np.random.default_rng(0)
-        own = _Increments([unit], self._time, self._value).evidence(process)
+        own = _Increments([unit], self._origin, self._time, self._value).evidence(process)
         trust = process.drift_sd**2 / (process.drift_sd**2 + own.variance.item())
         drift = random.normal(
             trust * own.drift.item() + (1 - trust) * process.drift,
@@ -120,9 +128,9 @@ class WienerModel:
             distance = np.maximum(sign * (limit / self._value - level), 1e-12)
             passage = _passages(distance, sign * drift, process.diffusion, random)
             span = np.minimum(span, passage)
-        now = (unit.age / self._time) ** process.power
-        futures: Floats = (now + span) ** (1 / process.power) * self._time - unit.age
-        return np.maximum(futures, 0)
+        now = (unit.age - self._origin) / self._time
+        futures: Floats = ((now**process.power + span) ** (1 / process.power) - now) * self._time
+        return summary(np.maximum(futures, 0), confidence, horizon)
 
     def _maximum(self, start: list[float]) -> tuple[Floats, float]:
         bounds = [(-1e4, 1e4), (-9, 5), (-9, 5), (-9, 5), (-1.4, 1.4)][: len(start)]

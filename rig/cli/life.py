@@ -7,6 +7,7 @@ import typer
 
 from rig.cli import table_options as table
 from rig.cli.common import JsonOption
+from rig.cli.document_options import DetailsOption, ReportOption
 from rig.cli.evaluating import LanguageOption, PlotOption, show
 from rig.cli.life_options import (
     ConfidenceOption,
@@ -71,6 +72,8 @@ def reassess(
     significance: SignificanceOption = 0.05,
     as_json: JsonOption = False,
     plot: PlotOption = None,
+    report: ReportOption = None,
+    details: DetailsOption = None,
     language: LanguageOption = "en",
     sheet: table.SheetOption = None,
     encoding: table.EncodingOption = None,
@@ -92,7 +95,12 @@ def reassess(
         from rig.plots.probability import reassessment_figure
 
         save_figure(reassessment_figure(result, source.time_unit, _), plot)
-    show(reassessment_readout(result, source, _, reliability=reliability), as_json)
+    readout = reassessment_readout(result, source, _, reliability=reliability)
+    if report:
+        from rig.documents.reassessment import write_reassessment
+
+        write_reassessment(file, lives, result, readout, report, language, details)
+    show(readout, as_json)
 
 
 def growth(

@@ -23,7 +23,7 @@ def growth_readout(growth: Growth, source: Source, _: Translate, *, confidence: 
             "fit_p": growth.fit_p,
         },
         [
-            (_("Failures"), f"{len(growth.time):,}"),
+            (_("Number of failures"), f"{len(growth.time):,}"),
             (_("End of the test"), ended.format(end=amount(growth.end))),
             ("Cramér-von Mises", f"{growth.cramer_von_mises:.4f} (p = {growth.fit_p:.3f})"),
             (_("Bounds"), two_sided(confidence, _)),

@@ -146,13 +146,15 @@ def _add_rules(readout: Readout, model: FuzzyModel, _: Translate) -> None:
     readout.fields["parameters"] = {
         "step": model.step,
         "base_change": model.base_change,
+        "carry_over": model.carry_over,
         "inputs": model.inputs,
         "widths": widths,
     }
     readout.fields["rules"] = [{"centres": r.centres, "change": r.change} for r in model.rules]
     names = [*map(_, model.inputs[:2]), *model.inputs[2:]]
-    base = _("ALWAYS the value changes by {change:+.4g} in a step of {step:.4g}")
-    readout.facts.append(("R0", base.format(change=model.base_change, step=model.step)))
+    base = _("A step of {step:.4g} changes the value by {base:+.4g} {carry:+.3g} × recent change")
+    base = base.format(step=model.step, base=model.base_change, carry=model.carry_over)
+    readout.facts.append(("R0", base))
     about = _("{name} is about {centre:.5g} (± {width:.3g})")
     for number, rule in enumerate(model.rules, 1):
         conditions = _(" AND ").join(

@@ -52,7 +52,7 @@ def sample_fields(data: LifeData) -> dict[str, Any]:
 
 def sample_fact(data: LifeData, _: Translate) -> tuple[str, str]:
     text = _("{units:,}, of which {failures:,} failed")
-    return _("Units"), text.format(units=data.units, failures=data.failures)
+    return _("Units analysed"), text.format(units=data.units, failures=data.failures)
 
 
 def life_values(fit: LifeFit, reliability: float) -> dict[str, float]:
