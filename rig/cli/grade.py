@@ -8,6 +8,7 @@ import typer
 
 from rig.cli import table_options as table
 from rig.cli.common import JsonOption
+from rig.cli.document_options import DetailsOption, ReportOption
 from rig.cli.evaluating import (
     ClosingDateOption,
     ConfidenceOption,
@@ -45,6 +46,8 @@ def grade(
     closing_date: ClosingDateOption = None,
     as_json: JsonOption = False,
     plot: PlotOption = None,
+    report: ReportOption = None,
+    details: DetailsOption = None,
     language: LanguageOption = "en",
     sheet: table.SheetOption = None,
     encoding: table.EncodingOption = None,
@@ -71,4 +74,8 @@ def grade(
         from rig.plots.grading import grade_figure
 
         save_figure(grade_figure(readout.fields, _), plot)
+    if report:
+        from rig.documents.grading import write_grading
+
+        write_grading(file, history, readout, report, language, details)
     show(readout, as_json)

@@ -1,0 +1,154 @@
+"""The annex that lists every interruption, excursion, alarm, lapsed check and intervention."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from rig.documents.chronicle import Episode
+from rig.documents.dossier import Dossier
+from rig.documents.draft import NOTHING, Draft
+from rig.documents.formats import CLASSIFICATIONS, SEVERITIES, hours
+from rig.documents.rounds import Item
+from rig.i18n import N_
+from rig.ledger.wording import alarm_text
+from rig.log import events as ev
+
+_LAPSES = {
+    "missed": N_("Question not answered"),
+    "error": N_("Could not be measured"),
+    "late": N_("Round held late"),
+}
+_HOLD_CAUSES = {
+    "temperature": N_("temperature out of band"),
+    "humidity": N_("humidity out of band"),
+    "voltage": N_("voltage out of band"),
+    "relays": N_("relays not as they were set"),
+}
+_ACTIONS: dict[type, str] = {
+    ev.UnitReturned: N_("{unit} was returned to the test."),
+    ev.UnitWithdrawn: N_("{unit} was withdrawn."),
+    ev.UnitReplaced: N_("{unit} was replaced by {new_unit}."),
+    ev.MaintenanceDue: N_("{unit} was switched off for maintenance: {task}."),
+    ev.StepDone: N_("The step that the profile asked for was done."),
+    ev.Noted: "",
+    ev.Paused: N_("The test was paused."),
+    ev.Resumed: N_("The test was resumed."),
+    ev.Stopped: N_("The test was stopped."),
+    ev.StepAsked: N_("A step of the profile waited for the operator."),
+    ev.ControllerEnded: N_("The controller was shut down."),
+    ev.ControllerStarted: N_("The controller ended with no warning, as in a crash or a power cut."),
+    ev.Gap: N_("Nothing was logged, as when the PC sleeps."),
+}
+
+
+def record_of_events(draft: Draft, dossier: Dossier) -> None:
+    _, chronicle, clock = draft.translate, dossier.chronicle, dossier.clock
+    lists = (chronicle.interruptions, chronicle.excursions, chronicle.alarms)
+    if not (any(lists) or chronicle.rounds.lapses or chronicle.entries):
+        return
+    draft.annex(_("Record of events"))
+    titles = (_("Interruptions"), _("Excursions from the tolerance band"), _("Alarms raised"))
+    for title, episodes in zip(titles, lists, strict=True):
+        if episodes:
+            _episode_table(draft, dossier, title, episodes)
+    if lapses := chronicle.rounds.lapses:
+        draft.table(
+            _("Checks that were missed, late or not measured"),
+            [
+                (_("First round"), 17),
+                (_("Last round"), 17),
+                (_("Number of rounds"), 10),
+                (_("What happened"), 20),
+                (_("Checks and units"), 36),
+            ],
+            (
+                [
+                    *(clock.minute(held.stamp.utc_ms) for held in (lapse.first, lapse.last)),
+                    str(lapse.rounds),
+                    _(_LAPSES[lapse.kind]),
+                    _items_text(draft, lapse.items),
+                ]
+                for lapse in lapses
+            ),
+        )
+    if chronicle.entries:
+        draft.table(
+            _("Interventions, reclassifications and changes"),
+            [(_("Date and time"), 17), (_("By whom"), 15), (_("What happened"), 68)],
+            (
+                [
+                    clock.minute(stamp.utc_ms),
+                    getattr(body, "author", NOTHING),
+                    event_text(draft, body),
+                ]
+                for __, stamp, body in chronicle.entries
+            ),
+        )
+
+
+def length_ms(dossier: Dossier, episode: Episode) -> int:
+    end_utc_ms = episode.end_utc_ms or dossier.chronicle.ended_utc_ms
+    return max(0, end_utc_ms - episode.start_utc_ms)
+
+
+def classification_text(draft: Draft, body: ev.Classified) -> str:
+    _ = draft.translate
+    names = [CLASSIFICATIONS[body.classification], body.severity and SEVERITIES[body.severity]]
+    text = _("Failure no. {number} was classified: {classification}.").format(
+        number=body.failure, classification=draft.listing(_(name) for name in names if name)
+    )
+    return draft.sentences(text, body.reason)
+
+
+def event_text(draft: Draft, body: ev.Body) -> str:
+    _ = draft.translate
+    match body:
+        case ev.Classified():
+            return classification_text(draft, body)
+        case ev.AlarmRaised():
+            return alarm_text(body, _)
+        case ev.HoldStarted():
+            return draft.listing(_(_HOLD_CAUSES.get(cause, cause)) for cause in body.causes)
+        case ev.SettingsChanged():
+            return _("Settings were changed: {keys}.").format(keys=draft.listing(body.changes))
+        case ev.ClockStepped():
+            text = _("The PC's clock jumped by {seconds:+.0f} s. Test time does not depend on it.")
+            return text.format(seconds=body.step_ms / 1000)
+        case ev.CycleRestarted():
+            return _("The cycle was begun again, from {hours} h in.").format(
+                hours=hours(body.back_ms)
+            )
+    fields = {name: getattr(body, name) for name in body.__struct_fields__}
+    unsafe = _("The safe state was not fully reached.") if fields.get("unsafe") else ""
+    return draft.sentences(
+        _(_ACTIONS[type(body)]).format_map(fields), unsafe, fields.get("reason", "")
+    )
+
+
+def _episode_table(draft: Draft, dossier: Dossier, title: str, episodes: Sequence[Episode]) -> None:
+    _, clock = draft.translate, dossier.clock
+    columns = [
+        (_("No."), 6),
+        (_("Began at"), 17),
+        (_("Ended at"), 17),
+        (_("Lasted (min)"), 10),
+        (_("What happened"), 50),
+    ]
+    rows = (
+        [
+            str(number),
+            clock.minute(episode.start_utc_ms),
+            clock.minute(episode.end_utc_ms) if episode.end_utc_ms else _("not ended"),
+            f"{length_ms(dossier, episode) / 60_000:.1f}" if episode.end_utc_ms else NOTHING,
+            "\n".join(dict.fromkeys(event_text(draft, cause) for cause in episode.causes))
+            or _("The rig waited, or returned to the profile's conditions."),
+        ]
+        for number, episode in enumerate(episodes, 1)
+    )
+    draft.table(title, columns, rows)
+
+
+def _items_text(draft: Draft, items: Sequence[Item]) -> str:
+    units = defaultdict(list)
+    for unit, check in items:
+        units[check].append(unit)
+    return "\n".join(f"{check}: {draft.listing(each)}" for check, each in units.items()) or NOTHING
