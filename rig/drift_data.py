@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from analysis.life.sample import LifeData
 from analysis.remaining.readings import Readings
 from rig.errors import InputError
+from rig.i18n import N_
 from rig.life_data import SERIAL_HEADERS, TIME, Source, log_source, read_lives, table_source
 from rig.tables import NUMBER, TEXT, Column, ReadOptions, is_log, read_table
 
@@ -57,7 +58,7 @@ def read_fleet(
         if value is not None:
             rows_by_unit[unit or "1"].append(row)
     if empty := table["value"].count(None):
-        table.note(f"rows with no value, not used: {empty}")
+        source.note(N_("{file}: rows with no value, not used: {n}."), n=empty)
     units = {}
     for unit, rows in rows_by_unit.items():
         time, value, *others = (

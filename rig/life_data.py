@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.life.notices import FitError
+from analysis.life.notices import FitError, Notice
 from analysis.life.sample import LifeData
 from rig.errors import InputError
 from rig.evaluation.sources import ledger_in
+from rig.i18n import N_
 from rig.tables import (
     COUNT,
     NUMBER,
@@ -81,7 +82,10 @@ class Source:
     name: str
     time_unit: str | None
     where: Callable[[int], str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+
+    def note(self, template: str, **arguments: float | str) -> None:
+        self.notes.append(Notice(template, file=self.name, **arguments))
 
     def of_rows(self, rows: Sequence[int]) -> "Source":
         return Source(self.name, self.time_unit, lambda index: self.where(rows[index]))
@@ -119,6 +123,12 @@ def read_lives(path: Path, options: ReadOptions | None = None, *, stresses: bool
     columns = [TIME, _STATUS, _CENSORED, _COUNT, _SERIAL, *(_STRESSES if stresses else ())]
     table = read_table(path, columns, options)
     source = table_source(table)
+    if "status" not in table and "censored" not in table:
+        template = N_(
+            "{file}: has no status column, so every row is taken as a failure. If another column "
+            'says which units failed, give --column "status=HEADER".'
+        )
+        source.note(template)
     counts = [1 if count is None else count for count in table["count"]]
     with source.refusals():
         data = LifeData(table["time"], _failed(table), counts)
@@ -167,7 +177,7 @@ def read_stressed_lives(paths: Sequence[Path], options: ReadOptions | None = Non
 def read_failure_times(path: Path, options: ReadOptions | None = None) -> FailureTimes:
     if not is_log(path):
         table = read_table(path, [TIME, _STATUS, _CENSORED, _COUNT], options)
-        failed = _failed(table) if "status" in table or "censored" in table else [True] * len(table)
+        failed = _failed(table)
         for index, count in enumerate(table["count"]):
             if count not in (None, 1) or not failed[index]:
                 raise table.error(
@@ -191,7 +201,7 @@ def lives_of(ledger: "Ledger", name: str) -> Lives:
     counted = _counted(ledger)
     first = {f.unit: f for f in sorted(counted, key=lambda f: f.at_powered_ms, reverse=True)}
     if later := len(counted) - len(first):
-        source.notes.append(f"{name}: only a unit's first failure is used; {later} came later")
+        source.note(N_("{file}: only a unit's first failure is used; {n} came later."), n=later)
     times = []
     for unit in units:
         failure = first.get(unit.serial)
@@ -199,10 +209,11 @@ def lives_of(ledger: "Ledger", name: str) -> Lives:
         if failure and not time_ms:
             # The ledger dates it at the last passed round, and 0 has no logarithm.
             time_ms = (failure.found.powered_ms - failure.at_powered_ms) / 2
-            source.notes.append(
-                f"{name}: {unit.serial} failed before it had passed a round on test, and is put "
-                f"halfway to when that was found, at {_hours(time_ms):.3g} h"
+            template = N_(
+                "{file}: {unit} failed before it had passed a round on test, and is put halfway "
+                "to when that was found, at {hours:.3g} h."
             )
+            source.note(template, unit=unit.serial, hours=_hours(time_ms))
         times.append(_hours(time_ms))
     data = LifeData(times, [unit.serial in first for unit in units])
     return Lives(source, data, [unit.serial for unit in units])
@@ -211,17 +222,17 @@ def lives_of(ledger: "Ledger", name: str) -> Lives:
 def table_source(table: Table) -> Source:
     last_word = table.header("time").lower().rpartition(" ")[2]
     unit = table.unit("time") or {"hours": "h", "cycles": "cycles"}.get(last_word)
-    return Source(table.source, unit, lambda row: table.where(row, ""), table.notes)
+    notes = [Notice("{note}", note=note) for note in table.notes]
+    return Source(table.source, unit, lambda row: table.where(row, ""), notes)
 
 
 def log_source(ledger: "Ledger", name: str, where: Callable[[int], str]) -> Source:
     source = Source(name, "h", where)
     if ledger.origin == "simulated":
-        source.notes.append(f"{name}: this is a rehearsal, so the data is simulated")
+        source.note(N_("{file}: this is a rehearsal, so the data is simulated."))
     if ledger.factor:
-        source.notes.append(
-            f"{name}: times are test hours; each stands for {ledger.factor:.4g} hours of use"
-        )
+        template = N_("{file}: times are test hours; each stands for {factor:.4g} hours of use.")
+        source.note(template, factor=ledger.factor)
     return source
 
 
@@ -240,11 +251,6 @@ def _failed(table: Table) -> list[bool]:
             if status not in (None, failed[index]):
                 raise table.error(index, "status", f"contradicts {table.header('censored')}")
         return failed
-    if "status" not in table:
-        table.note(
-            "has no status column, so every row is taken as a failure; if another column says "
-            'which units failed, give --column "status=HEADER"'
-        )
     return [status is not False for status in table["status"]]
 
 

@@ -53,13 +53,16 @@ class Maximum:
         """Return at · coefficients + shift(sigma)."""
         offset, slope, _ = shift(self.sigma)
         gradient = np.array([*at, slope * self.sigma])
-        return self._bounded(
-            float(at @ self.coefficients) + offset,
-            float(gradient @ self.covariance @ gradient),
-            lambda x: self._likelihood.profile_life(at, shift, x, self.coefficients, self.sigma),
-            confidence,
-            method,
-        )
+        value = float(at @ self.coefficients) + offset
+
+        def profile(life: float) -> float:
+            # Start from the coefficients that give this life at the least cost in likelihood.
+            along = self.covariance[:-1, :-1] @ at
+            start = self.coefficients + along * (life - value) / (at @ along)
+            return self._likelihood.profile_life(at, shift, life, start, self.sigma)
+
+        variance = float(gradient @ self.covariance @ gradient)
+        return self._bounded(value, variance, profile, confidence, method)
 
     def life(self, at: Floats, shift: Shift, confidence: float, method: BoundsMethod) -> Estimate:
         return self.linear(at, shift, confidence, method).mapped(self.family.time_of)

@@ -62,10 +62,11 @@ class DriftForecast:
                 "before this forecast does, so do not rely on it: {units}."
             )
             warnings.append(Notice(template, units=", ".join(each.unit for each in sooner)))
-        if isinstance(self.model, FuzzyModel) and self.outlooks[0].state != "out":
+        paths = (outlook.readings.drifting_part(self.limits) for outlook in self.outlooks)
+        if isinstance(self.model, FuzzyModel) and not any(p.crossing(self.limits) for p in paths):
             template = N_(
-                "No unit has reached a limit, so the rules do not cover the whole way: past the "
-                "values seen, a unit is taken to keep its pace."
+                "No unit has drifted to a limit, so the rules do not cover the whole way: past "
+                "the values seen, a unit is taken to keep its pace."
             )
             warnings.append(Notice(template))
         return warnings

@@ -10,7 +10,7 @@ from rig.cli.common import JsonOption
 from rig.cli.evaluating import LanguageOption, PlotOption, refusing_bad_figures, show
 from rig.cli.life_options import ConfidenceOption, ReliabilityOption, ShapeOption
 from rig.errors import InputError
-from rig.i18n import translator
+from rig.i18n import N_, translator
 
 Pair = tuple[float, float] | None
 
@@ -55,8 +55,8 @@ def accelerated(
         options = " and ".join(f"--{name.removesuffix('_c')}" for name in stresses)
         raise InputError(f"{source.name}: give what the data varies, and only that: {options}")
     for name in sorted(lives.stresses.keys() - stresses.keys()):
-        level = lives.stresses[name][0]
-        source.notes.append(f"{source.name}: {name} is always {level:g}: the result holds there")
+        template = N_("{file}: {stress} is always {level:g}, so the result holds only there.")
+        source.note(template, stress=name, level=lives.stresses[name][0])
     with source.refusals():
         result = fit_accelerated(lives.data, stresses, distribution, shape=shape)
         readout = accelerated_readout(

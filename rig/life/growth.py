@@ -28,7 +28,7 @@ def growth_readout(growth: Growth, source: Source, _: Translate, *, confidence: 
             ("Cramér-von Mises", f"{growth.cramer_von_mises:.4f} (p = {growth.fit_p:.3f})"),
             (_("Bounds"), two_sided(confidence, _)),
         ],
-        ("", _("Estimate"), _("Exact bounds"), _("With unbiased β")),
+        ("", _("Estimated"), _("Exact bounds"), _("With unbiased β")),
         [
             (
                 "β",

@@ -89,7 +89,7 @@ def add_estimates(
         "likelihood_ratio_bounds": ratio,
     }
     readout.facts.append((_("Bounds"), two_sided(confidence, _)))
-    readout.header = ("", _("Estimate"), _("Likelihood ratio"), _("Wald"))
+    readout.header = ("", _("Estimated"), _("Likelihood ratio"), _("Wald"))
     readout.rows = [
         (
             _(NAMES[name]).format(reliability=reliability),
@@ -110,7 +110,7 @@ def finished(readout: Readout, source: Source, warnings: Iterable[Notice], _: Tr
     if source.time_unit:
         readout.facts.append((_("Unit of time"), source.time_unit))
     readout.fields = _finite(readout.fields | {"time_unit": source.time_unit, "warnings": texts})
-    readout.notes += texts + source.notes
+    readout.notes += texts + [note.text(_) for note in source.notes]
     return readout
 
 

@@ -103,3 +103,10 @@ def test_a_stress_that_lengthens_life_is_warned_of():
 def test_refusals(failed, stresses, cause):
     with pytest.raises(FitError, match=cause):
         fit_accelerated(LifeData([900, 1000, 50, 80], failed), stresses)
+
+
+def test_the_intercept_has_bounds_though_it_lies_far_from_the_data():
+    data = LifeData([4, 7, 9, 24, 0.5, 2, 36], [1, 1, 1, 0, 1, 1, 0])
+    fit = fit_accelerated(data, {"temperature_c": [25] * 4 + [35] * 3}, "exponential")
+    wald, ratio = (fit.bounds(0.95, method)["intercept"] for method in ("wald", "likelihood-ratio"))
+    assert ratio == approx(wald, rel=0.25)
