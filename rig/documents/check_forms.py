@@ -93,6 +93,7 @@ def _full_forms(
                 (_("Judgement"), 14),
             ],
             ([str(n), *_item_row(draft, held, *item)] for n, item in enumerate(items, 1)),
+            joined=True,
         )
         draft.form(countersignatures(_))
 

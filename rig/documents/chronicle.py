@@ -101,7 +101,7 @@ class Chronicle:
                 self.worked.append(event)
             case ev.PhaseEntered():
                 self.decided_utc_ms = stamp.utc_ms if self.ledger.state == "finished" else None
-            case ev.Failed() if self.rounds.latest:
+            case ev.Failed(at_powered_ms=None) if self.rounds.latest:
                 found = (self.rounds.latest.results.get((body.unit, c)) for c in body.checks)
                 self.stories[len(failures)].results = [r for r in found if r and r.result == "fail"]
             case ev.Rechecked() if own := [f.number for f in failures if f.unit == body.unit]:

@@ -9,6 +9,7 @@ from string import ascii_lowercase
 from matplotlib.figure import Figure
 
 from rig.documents.model import (
+    TEXT_WIDTH_MM,
     Block,
     Cell,
     CellStyle,
@@ -19,6 +20,7 @@ from rig.documents.model import (
     Picture,
     Table,
 )
+from rig.documents.widths import least_width_mm, shares
 from rig.evaluation.readout import Readout
 from rig.i18n import Language, translator
 from rig.plots.canvas import png_bytes
@@ -88,7 +90,14 @@ class Draft:
         for line in text.splitlines() or [BLANK * 5] * 2:
             self.say(line)
 
-    def table(self, title: str, columns: Sequence[tuple[str, float]], rows: Iterable[Row]) -> None:
+    def table(
+        self,
+        title: str,
+        columns: Sequence[tuple[str, float]],
+        rows: Iterable[Row],
+        *,
+        joined: bool = False,
+    ) -> None:
         """Add a table with a number, or as the body of a form if it has no title."""
         body = list(rows)
         plain = [row for row in body if all(isinstance(cell, str) for cell in row)]
@@ -105,9 +114,14 @@ class Draft:
             for row in body
         ]
         header = [label(heading) for heading, __ in columns]
-        widths = _shares([width for __, width in columns])
+        least_mm = [
+            least_width_mm(heading, (str(row[n]) for row in plain))
+            for n, (heading, __) in enumerate(columns)
+        ]
+        page_mm = TEXT_WIDTH_MM[self._parts[-1].landscape]
+        widths = shares([width for __, width in columns], least_mm, page_mm)
         whole = len(body) <= _MOST_ROWS_KEPT_WHOLE and _is_short(cells)
-        self.add(Table(widths, cells, header, title, whole))
+        self.add(Table(widths, cells, header, title, whole, joined))
 
     def readout(self, title: str, readout: Readout) -> None:
         """Add the table of an evaluation, in columns as wide as their texts need."""
@@ -115,22 +129,20 @@ class Draft:
         widths = [6 + min(max(len(text.encode()) for text in each), 24) for each in texts]
         self.table(title, list(zip(readout.header, widths, strict=True)), readout.rows)
 
-    def form(
-        self, *lines: Sequence[Field] | Sequence[Cell], title: str = "", joined: bool = False
-    ) -> None:
+    def form(self, *lines: Sequence[Field] | Sequence[Cell], joined: bool = False) -> None:
         """Add a form of four columns. A line is one field or two, or else its own cells."""
         rows = [_form_row(line) for line in lines]
-        self.add(Table(_shares([19, 31, 19, 31]), rows, (), title, _is_short(rows), joined))
+        self.add(Table((0.21, 0.29, 0.21, 0.29), rows, whole=_is_short(rows), joined=joined))
 
     def fields(self, fields: Iterable[Field]) -> None:
         """Add names and values, one to a line."""
         rows = [[label(name), Cell(value or BLANK)] for name, value in fields]
-        self.add(Table(_shares([34, 66]), rows, whole=_is_short(rows)))
+        self.add(Table((0.32, 0.68), rows, whole=_is_short(rows)))
 
     def signatures(self, *roles: str) -> None:
         _ = self.translate
-        columns = [("", 24), (_("Opinion"), 36), (_("Signature"), 22), (_("Date"), 18)]
-        self.table("", columns, ([label(role), Cell("", lines=2), "", ""] for role in roles))
+        room = Cell("\n\n".join((_("Opinion:"), _("Signature:"), _("Date:"))), lines=6)
+        self.table("", [(role, 1) for role in roles], [[room] * len(roles)])
 
     def figure(self, title: str, figure: Figure) -> None:
         _ = self.translate
@@ -188,7 +200,3 @@ def _form_row(line: Sequence[Field] | Sequence[Cell]) -> list[Cell]:
 
 def _is_short(rows: Sequence[Sequence[Cell]]) -> bool:
     return sum(len(cell.text) for row in rows for cell in row) <= _MOST_CHARACTERS_KEPT_WHOLE
-
-
-def _shares(widths: Sequence[float]) -> list[float]:
-    return [width / sum(widths) for width in widths]

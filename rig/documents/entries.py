@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from rig.documents.chronicle import Episode
 from rig.documents.dossier import Dossier
 from rig.documents.draft import NOTHING, Draft
-from rig.documents.formats import CLASSIFICATIONS, SEVERITIES, hours
+from rig.documents.formats import CLASSIFICATIONS, SEVERITIES
 from rig.documents.rounds import Item
 from rig.i18n import N_
 from rig.ledger.wording import alarm_text
+from rig.live.narration import hold_text, sentence
 from rig.log import events as ev
 
 _LAPSES = {
@@ -17,27 +20,8 @@ _LAPSES = {
     "error": N_("Could not be measured"),
     "late": N_("Round held late"),
 }
-_HOLD_CAUSES = {
-    "temperature": N_("temperature out of band"),
-    "humidity": N_("humidity out of band"),
-    "voltage": N_("voltage out of band"),
-    "relays": N_("relays not as they were set"),
-}
-_ACTIONS: dict[type, str] = {
-    ev.UnitReturned: N_("{unit} was returned to the test."),
-    ev.UnitWithdrawn: N_("{unit} was withdrawn."),
-    ev.UnitReplaced: N_("{unit} was replaced by {new_unit}."),
-    ev.MaintenanceDue: N_("{unit} was switched off for maintenance: {task}."),
-    ev.StepDone: N_("The step that the profile asked for was done."),
-    ev.Noted: "",
-    ev.Paused: N_("The test was paused."),
-    ev.Resumed: N_("The test was resumed."),
-    ev.Stopped: N_("The test was stopped."),
-    ev.StepAsked: N_("A step of the profile waited for the operator."),
-    ev.ControllerEnded: N_("The controller was shut down."),
-    ev.ControllerStarted: N_("The controller ended with no warning, as in a crash or a power cut."),
-    ev.Gap: N_("Nothing was logged, as when the PC sleeps."),
-}
+# Their causes are a driver's advice to the technician, and in English only.
+_DIAGNOSED = ("instrument-lost", "check-error", "crashed", "log-unwritable")
 
 
 def record_of_events(draft: Draft, dossier: Dossier) -> None:
@@ -104,24 +88,22 @@ def event_text(draft: Draft, body: ev.Body) -> str:
     match body:
         case ev.Classified():
             return classification_text(draft, body)
+        case ev.AlarmRaised() if body.code in _DIAGNOSED:
+            arguments = body.arguments | {"cause": _("the log has the details.")}
+            return alarm_text(replace(body, arguments=arguments), _)
         case ev.AlarmRaised():
             return alarm_text(body, _)
         case ev.HoldStarted():
-            return draft.listing(_(_HOLD_CAUSES.get(cause, cause)) for cause in body.causes)
-        case ev.SettingsChanged():
-            return _("Settings were changed: {keys}.").format(keys=draft.listing(body.changes))
-        case ev.ClockStepped():
-            text = _("The PC's clock jumped by {seconds:+.0f} s. Test time does not depend on it.")
-            return text.format(seconds=body.step_ms / 1000)
-        case ev.CycleRestarted():
-            return _("The cycle was begun again, from {hours} h in.").format(
-                hours=hours(body.back_ms)
-            )
-    fields = {name: getattr(body, name) for name in body.__struct_fields__}
-    unsafe = _("The safe state was not fully reached.") if fields.get("unsafe") else ""
-    return draft.sentences(
-        _(_ACTIONS[type(body)]).format_map(fields), unsafe, fields.get("reason", "")
-    )
+            return hold_text(body.causes, _)
+        case ev.ControllerStarted():
+            return _("The controller ended with no warning, as in a crash or a power cut.")
+        case ev.StepAsked():
+            return _("A step of the profile waited for the operator.")
+        case ev.Noted():
+            return body.reason
+        case ev.Action():
+            return sentence(replace(body, author=""), _)  # which has a column of its own
+    return sentence(body, _)
 
 
 def _episode_table(draft: Draft, dossier: Dossier, title: str, episodes: Sequence[Episode]) -> None:

@@ -35,8 +35,11 @@ def dated_utc_ms(dossier: Dossier, failure: Failure) -> int:
     return dossier.chronicle.utc_ms_at(failure.at_powered_ms)[0]
 
 
-def symptom(draft: Draft, failure: Failure) -> str:
-    return failure.description or draft.listing(failure.checks)
+def symptom(draft: Draft, dossier: Dossier, failure: Failure) -> str:
+    """The rig's own description is in English, so its readings stand in for it."""
+    results = _results(draft, dossier, dossier.chronicle.stories[failure.number].results)
+    own_words = failure.description if failure.author or not results else ""
+    return "\n".join(filter(None, [own_words, *results])) or draft.listing(failure.checks)
 
 
 def _form(draft: Draft, dossier: Dossier, failure: Failure, weight: float, today: str) -> None:
@@ -69,12 +72,10 @@ def _form(draft: Draft, dossier: Dossier, failure: Failure, weight: float, today
         ],
         [
             (_("Unit's time by then"), both_hours(unit_h, ledger.factor, _)),
-            (_("Failed part"), failure.part),
+            (_("Site of the failure"), failure.part),
         ],
         [label(_("Discovery"), 4)],
-        _room(
-            _("Form of failure"), symptom(draft, failure), *_results(draft, dossier, story.results)
-        ),
+        _room(_("Form of failure"), symptom(draft, dossier, failure)),
         [(_("Stress when found"), _stress(draft, dossier, failure))],
         _room(_("First conclusion"), restart, *_results(draft, dossier, story.recheck)),
         [(_("Recorder"), failure.author or _("Found and recorded by the rig"))],
@@ -86,6 +87,7 @@ def _form(draft: Draft, dossier: Dossier, failure: Failure, weight: float, today
         _room(_("Conclusion"), conclusion, *history),
         _room(_("Disposition")),
         countersignatures(_),
+        joined=True,
     )
 
 

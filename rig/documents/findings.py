@@ -13,6 +13,7 @@ from rig.evaluation.history import hours_factor
 from rig.evaluation.readout import percent
 from rig.i18n import N_
 from rig.ledger import Ledger
+from rig.ledger.accounts import UnitAccount
 from rig.ledger.wording import reason_text
 from rig.plots.plans import sequential_figure
 
@@ -63,7 +64,7 @@ def describe_failures(draft: Draft, dossier: Dossier) -> None:
             failure.unit,
             dossier.clock.minute(dated_utc_ms(dossier, failure)),
             hours(units[failure.unit].running_ms(failure.at_powered_ms)),
-            symptom(draft, failure),
+            symptom(draft, dossier, failure),
             _(CLASSIFICATIONS[failure.classification]),
             f"{weight:g}",
         ]
@@ -98,6 +99,9 @@ def conclude(draft: Draft, dossier: Dossier) -> None:
     _, ledger = draft.translate, dossier.ledger
     draft.add(Paragraph(verdict_text(draft, ledger), "verdict"))
     draft.say(reason_text(ledger, _), _("These are test hours.") if ledger.factor else "")
+    decided_at = ledger.decision.figures.get("count")
+    if isinstance(decided_at, int) and decided_at < plan_count(ledger.weights):
+        draft.say(_("Further failures came after the verdict was reached, and do not change it."))
     results = [
         (_("Cumulative confirmed time"), both_hours(ledger.confirmed_h, ledger.factor, _)),
         (_("Failures recorded"), str(len(ledger.roster.failures))),
@@ -112,6 +116,13 @@ def conclude(draft: Draft, dossier: Dossier) -> None:
             )
         results.append((name, both_hours(life_h, ledger.factor, _)))
     draft.fields(results)
+
+
+def _state(ledger: Ledger, unit: UnitAccount) -> str:
+    if unit.excused:
+        return N_("Withdrawn after a failure")
+    ended = unit.state == "on-test" and ledger.verdict != "undecided"
+    return N_("In working order") if ended else _STATES[unit.state]
 
 
 def _unit_table(draft: Draft, dossier: Dossier) -> None:
@@ -135,7 +146,7 @@ def _unit_table(draft: Draft, dossier: Dossier) -> None:
     rows: list[Row] = [
         [
             unit.serial,
-            _("Withdrawn after a failure") if unit.excused else _(_STATES[unit.state]),
+            _(_state(ledger, unit)),
             *figures(unit.serial),
         ]
         for unit in ledger.roster.units.values()

@@ -6,6 +6,8 @@ from typing import Literal
 
 from rig.i18n import Language
 
+TEXT_WIDTH_MM = {False: 170, True: 257}  # of A4, upright and as landscape
+
 CellStyle = Literal["text", "number", "centred", "label"]
 
 

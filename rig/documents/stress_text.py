@@ -77,6 +77,8 @@ def describe_stress(draft: Draft, campaign: Campaign) -> None:
 
 def _voltages(campaign: Campaign, _: Translate) -> str:
     voltage = campaign.voltage
+    if voltage is None and not campaign.instruments:
+        return _("Not stated, so no voltage mix is applied.")
     if voltage is None or not applies_voltage_mix(campaign):
         return _(
             "The rig has no programmable supply, so the voltage mix of the mtbf standard's "

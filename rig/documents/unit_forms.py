@@ -43,7 +43,7 @@ def form_h1(draft: Draft, dossier: Dossier) -> None:
         ),
     )
     parts = [_("Component"), _("Component number"), _("Quantity"), _("Software version")]
-    draft.table("", [(name, 1) for name in (*parts, _("Remarks"))], [[""] * 5] * 4)
+    draft.table("", [(name, 1) for name in (*parts, _("Remarks"))], [[""] * 5] * 4, joined=True)
     draft.signatures(_("Recorder"), _("Test staff"), _("Reviewed by"))
 
 
@@ -58,6 +58,12 @@ def _entry_result(dossier: Dossier, first: Round | None, serial: str) -> int | N
 def form_h3(draft: Draft, dossier: Dossier) -> None:
     _, clock = draft.translate, dossier.clock
     draft.annex(_("Form H.3: operating time"))
+    draft.note(
+        _(
+            "Effective time is confirmed time in test hours, rounded so that the rows add up. "
+            "Relevant failures are those that the plan counts."
+        )
+    )
     draft.form(
         dossier.product_line(_),
         [(_("Manufacturer"), dossier.details.product.maker), (_("Time zone"), str(clock.zone))],
@@ -67,7 +73,8 @@ def form_h3(draft: Draft, dossier: Dossier) -> None:
     for serial, periods in dossier.periods.items():
         for period in periods:
             number += 1
-            times = map(clock.minute, (period.start_utc_ms, period.end_utc_ms))
+            moments = (period.start_utc_ms, period.end_utc_ms)
+            times = (clock.minute(moment).replace(" ", "\n") for moment in moments)
             rows.append([str(number), serial, *times, *_sums([period]), period.recorder, ""])
         if len(periods) > 1:
             rows.append(_total(_("Sum for {serial}").format(serial=serial), periods))
@@ -75,8 +82,8 @@ def form_h3(draft: Draft, dossier: Dossier) -> None:
     columns = [
         (_("No."), 5.5),
         (_("Serial number"), 13),
-        (_("Start of work"), 16),
-        (_("End of work"), 16),
+        (_("Start of work"), 13),
+        (_("End of work"), 13),
         (_("Effective time (h)"), 10),
         (_("Tests made"), 7),
         (_("Failures found"), 9),
@@ -84,13 +91,7 @@ def form_h3(draft: Draft, dossier: Dossier) -> None:
         (_("Recorder"), 10),
         (_("Witness"), 9),
     ]
-    draft.table("", columns, rows)
-    draft.note(
-        _(
-            "Effective time is confirmed time in test hours, rounded so that the rows add up. "
-            "Relevant failures are those that the plan counts."
-        )
-    )
+    draft.table("", columns, rows, joined=True)
     draft.signatures(
         _("Manufacturer's technical lead"),
         _("Manufacturer's quality lead"),

@@ -70,6 +70,8 @@ def define_styles(word: Any, language: Language) -> None:
         styles[name].paragraph_format.keep_with_next = True
     for name in ("Warning", "Stamp"):
         styles[name].font.color.rgb = _RED
+    verdict = styles["Verdict"].paragraph_format
+    verdict.left_indent = verdict.right_indent = Pt(6)  # its border stands outside the text
     item = styles["Item"].paragraph_format
     item.left_indent, item.first_line_indent = Mm(14), Mm(-7)
     if language == "zh":

@@ -21,7 +21,7 @@ def table_xml(table: Table, width_twips: int) -> str:
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     rows = [_row(table.header, widths, header=True, keep=True)] if table.header else []
     for number, row in enumerate(table.rows, 1):
-        keep = table.joined or (table.whole and number < len(table.rows))
+        keep = table.whole if number < len(table.rows) else table.joined
         rows.append(_row(row, widths, header=False, keep=keep))
     return (
         f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblStyle w:val="TableGrid"/>'

@@ -33,6 +33,8 @@ def import_forms(
     if not author.strip():
         raise InputError("--author: give the name of the person who vouches for the transcript")
     file = read_campaign(campaign, for_rig=False)
+    if file.campaign.instruments:  # the report describes them, so they must be sound
+        file = read_campaign(campaign)
     serials = [unit.serial for unit in file.campaign.units]
     sources = [_source(text, serials) for text in hours]
     now = datetime.now(UTC)
