@@ -55,6 +55,7 @@ def eventful(tmp_path_factory):
         await drill.until(lambda: roster.last_round.started.purpose == "post-test")
         for unit, check in list(roster.questions):
             drill.act(ev.Answered(unit=unit, check=check, passed=True))
+        await drill.until(lambda: drill.ledger.state == "finished")
 
     assert drill.run(first_life) == "killed"
     assert drill.run(second_life, downtime_s=2 * 3600) == "finished"
