@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self, cast
 
+from rig.control.alarms import LOG_UNWRITABLE
 from rig.i18n import N_
 from rig.ledger import read_ledger, status_of
 from rig.ledger.reading import catch_up
@@ -69,9 +70,14 @@ class Follower:
         status["sample"] = self.sample and sample_fields(self.log.channels, self.sample)
         if status["health"] == "dead" and status["state"] != "finished":
             status["state"] = "interrupted"
-        if self.fault:
+        if self.fault and (LOG_UNWRITABLE.code, "") not in self.ledger.alarms:
             message = _(LOG_FAULT).format(cause=self.fault)
-            alarm = {"code": "log-unwritable", "subject": "", "message": message, "latched": True}
+            alarm = {
+                "code": LOG_UNWRITABLE.code,
+                "subject": "",
+                "message": message,
+                "latched": True,
+            }
             status["alarms"].append(alarm | {"utc": status["utc"]})
         return status
 

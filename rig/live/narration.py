@@ -20,7 +20,7 @@ STATES = {
     "running": N_("Running"),
     "holding": N_("Holding"),
     "post-test": N_("Post-test round"),
-    "waiting": N_("Waiting for a person"),
+    "waiting": N_("Waiting in the safe state"),
     "paused": N_("Paused"),
     "stopped": N_("Stopped"),
     "interrupted": N_("Interrupted"),
@@ -43,8 +43,7 @@ _SENTENCES: dict[type, str] = {
     ev.Gap: N_("No samples for {length}; that time does not count."),
     ev.ClockStepped: N_("The PC's clock jumped by {length}."),
     ev.HoldStarted: N_("The profile holds: {causes}."),
-    ev.HoldEnded: N_("The profile goes on."),
-    ev.AlarmCleared: N_("Alarm cleared: {code} {subject}"),
+    ev.HoldEnded: N_("The hold is over."),
     ev.CycleRestarted: N_("The cycle began again."),
     ev.StepAsked: N_("The operator is asked: {text}"),
     ev.ChecksMissed: N_("Manual checks were missed: {questions}."),
@@ -63,23 +62,55 @@ _SENTENCES: dict[type, str] = {
     ev.Resumed: N_("The test was resumed."),
     ev.Stopped: N_("The test was stopped."),
 }
-_UNSAFE = N_("The safe state was not reached: {steps}. Go and see.")
+_HOLD_CAUSES = {
+    "temperature": N_("temperature out of band"),
+    "humidity": N_("humidity out of band"),
+    "voltage": N_("voltage out of band"),
+    "relays": N_("relays not as they were set"),
+}
+# Any other end of the controller was not in the plan or asked for in the log.
+MEANT_ENDS = {
+    "finished": N_("the test is over"),
+    "stopped": N_("a person stopped the test"),
+    "until": N_("the time given by --until was reached"),
+    "unattended": N_("the rehearsal would wait for a person"),
+}
+_ENDS = MEANT_ENDS | {"error": N_("an error")}
+
+
+class AlarmMemory:
+    """The event that clears an alarm has only its code. This remembers what it said."""
+
+    def __init__(self) -> None:
+        self._raised: dict[tuple[str, str], ev.AlarmRaised] = {}
+
+    def note(self, body: ev.Body) -> ev.AlarmRaised | None:
+        """Take the next event, and return the alarm that it clears."""
+        if isinstance(body, ev.AlarmRaised):
+            self._raised[body.code, body.subject] = body
+        elif isinstance(body, ev.AlarmCleared):
+            return self._raised.pop((body.code, body.subject), None)
+        return None
 
 
 def is_notable(body: ev.Body) -> bool:
     """Say whether an event is more than the day's routine of rounds and power cycles."""
     if isinstance(body, ev.Answered):
         return not body.passed
-    return type(body) in _SENTENCES or isinstance(body, ev.AlarmRaised)
+    return type(body) in _SENTENCES or isinstance(body, ev.AlarmRaised | ev.AlarmCleared)
 
 
-def sentence(body: ev.Body, _: Translate) -> str:
+def hold_text(causes: tuple[str, ...], _: Translate) -> str:
+    return ", ".join(_(_HOLD_CAUSES.get(cause, cause)) for cause in causes)
+
+
+def sentence(body: ev.Body, _: Translate, cleared: ev.AlarmRaised | None = None) -> str:
     """Tell a notable event, with its reason and author if a person is behind it."""
+    if isinstance(body, ev.AlarmCleared):
+        return _("Cleared: {text}").format(text=alarm_text(cleared, _) if cleared else body.code)
     if isinstance(body, ev.AlarmRaised):
-        return alarm_text(body, _)
+        return _("Alarm: {text}").format(text=alarm_text(body, _))
     parts = [_(_SENTENCES[type(body)]).format_map(asdict(body) | _in_words(body, _))]
-    if isinstance(body, ev.ControllerEnded) and body.unsafe:
-        parts.append(_(_UNSAFE).format(steps=", ".join(body.unsafe)))
     if isinstance(body, ev.Action):
         checks = ", ".join(body.checks) if isinstance(body, ev.Failed) else ""
         parts += [body.reason or checks, body.author and f"({body.author})"]
@@ -91,7 +122,7 @@ def _in_words(body: ev.Body, _: Translate) -> dict[str, str]:
         case ev.SettingsChanged():
             return {"changes": ", ".join(body.changes)}
         case ev.ControllerEnded():
-            return {"cause": _(body.cause)}
+            return {"cause": _(_ENDS.get(body.cause, body.cause))}
         case ev.PhaseEntered():
             return {"phase": _(STATES[body.phase])}
         case ev.Gap():
@@ -99,7 +130,7 @@ def _in_words(body: ev.Body, _: Translate) -> dict[str, str]:
         case ev.ClockStepped():
             return {"length": "-" * (body.step_ms < 0) + format_duration(abs(body.step_ms) / 1000)}
         case ev.HoldStarted():
-            return {"causes": ", ".join(map(_, body.causes))}
+            return {"causes": hold_text(body.causes, _)}
         case ev.StepAsked():
             return {"text": _(body.text)}
         case ev.ChecksMissed():

@@ -10,7 +10,7 @@ from rig.evaluation.readout import one_line
 from rig.ledger import Ledger
 from rig.live.crew import Crew, say
 from rig.live.follower import Follower
-from rig.live.narration import is_notable, sentence
+from rig.live.narration import AlarmMemory, is_notable, sentence
 from rig.live.vantage import Inside
 from rig.log import events as ev
 from rig.log.reader import LogReader
@@ -33,7 +33,7 @@ def showing(log: Path) -> Iterator[None]:
 class _View:
     def __init__(self, log: Path, told_seq: int) -> None:
         self._log, self._told_seq = log, told_seq
-        self._told_day = -1
+        self._told_day, self._alarms = -1, AlarmMemory()
 
     def print_lines(self, stop: threading.Event) -> None:
         with Follower(self._log, Inside(self._told_seq), self._told_seq) as follower:
@@ -60,7 +60,7 @@ class _View:
         for event in follower.news():
             self._told_seq = event.seq
             if is_notable(event.body):
-                tell(_line(event, sentence(event.body, str)))
+                tell(_line(event, sentence(event.body, str, self._alarms.note(event.body))))
             elif progress and isinstance(event.body, ev.RoundEnded):
                 self._tell_progress(follower.ledger, event, tell)
 

@@ -15,7 +15,7 @@ from rig.live.alerts.outbox import Notice
 from rig.live.bookmark import Bookmark
 from rig.live.crew import POLL_S
 from rig.live.follower import LOG_FAULT, Follower
-from rig.live.narration import sentence
+from rig.live.narration import MEANT_ENDS, sentence
 from rig.live.vantage import Inside
 from rig.log import events as ev
 from rig.log.reader import LogReader
@@ -101,8 +101,8 @@ class Sentry:
             case ev.Failed():
                 return "failure", sentence(body, _)
             case ev.AlarmRaised():
-                return "alarm", _("Alarm: {text}").format(text=sentence(body, _))
-            case ev.ControllerEnded() if body.unsafe:
+                return "alarm", sentence(body, _)
+            case ev.ControllerEnded() if body.cause not in MEANT_ENDS:
                 return "alarm", sentence(body, _)
             case ev.VerdictReached():
                 return "verdict", f"{sentence(body, _)} {reason_text(ledger, _)}"

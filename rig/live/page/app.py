@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -53,6 +54,7 @@ class _Page:
         self._site = Site(listener, "rig.html")
         self._follower: Follower | None = None
         self._history: History
+        self._chart_log: LogReader
         self._seeking, self._charting = threading.Lock(), threading.Lock()
         app = self._site.app
         app.get("/api/status")(self._status)
@@ -65,13 +67,15 @@ class _Page:
         app.get("/page/plotly.js")(_plotly)
 
     def serve(self, stop: threading.Event) -> None:
-        self._history = History(LogReader(self._path))
-        try:
-            self._site.serve(stop)
-        finally:
-            self._drop_follower()
-            with self._seeking:  # closing under a running query could crash the process
-                self._history.log.close()
+        with ExitStack() as stack:
+            self._history = History(stack.enter_context(LogReader(self._path)))
+            self._chart_log = stack.enter_context(LogReader(self._path))
+            try:
+                self._site.serve(stop)
+            finally:
+                self._drop_follower()
+                with self._seeking, self._charting:  # a running query must not lose its file
+                    stack.close()
 
     def _current(self) -> Follower:
         try:
@@ -140,12 +144,14 @@ class _Page:
     ) -> Response:
         if to_ms < from_ms:
             raise InputError("to_ms: is before from_ms")
-        with self._charting, LogReader(self._path) as log:
-            return json_response(series.readings(log, channel, from_ms, to_ms, seq, gap_ms))
+        with self._charting:
+            return json_response(
+                series.readings(self._chart_log, channel, from_ms, to_ms, seq, gap_ms)
+            )
 
     def _checks(self, check: str, seq: Number) -> Response:
-        with self._charting, LogReader(self._path) as log:
-            return json_response(series.check_values(log, check, seq))
+        with self._charting:
+            return json_response(series.check_values(self._chart_log, check, seq))
 
 
 def _plotly() -> Response:

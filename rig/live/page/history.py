@@ -1,19 +1,24 @@
 """Any moment of a log, as it was known then and under any terms."""
 
 from collections import deque
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from analysis.decisions import Verdict
 from rig.errors import InputError
 from rig.ledger import Ledger, WhatIf
 from rig.ledger.reading import catch_up
-from rig.live.narration import is_notable
+from rig.live.narration import AlarmMemory, is_notable
 from rig.log import events as ev
 from rig.log.reader import LogReader
 from rig.log.records import Event
 
 _MOMENTS_KEPT = 4
 _EVENTS_SHOWN = 200
+
+
+class Entry(NamedTuple):
+    event: Event
+    cleared: ev.AlarmRaised | None = None
 
 
 class Moment:
@@ -27,7 +32,8 @@ class Moment:
             raise InputError(str(error)) from None
         self.results: dict[tuple[str, str], ev.Result] = {}  # the latest, by unit and check
         self.results_seq = 0
-        self.events: deque[Event] = deque([first], maxlen=_EVENTS_SHOWN)
+        self.entries = deque([Entry(first)], maxlen=_EVENTS_SHOWN)
+        self._alarms = AlarmMemory()
 
     def advance(self, log: LogReader, upto: int) -> None:
         for event in catch_up(self.ledger, log, upto):
@@ -35,7 +41,7 @@ class Moment:
                 self.results.update(((each.unit, each.check), each) for each in results)
                 self.results_seq = event.seq
             if is_notable(event.body):
-                self.events.append(event)
+                self.entries.append(Entry(event, self._alarms.note(event.body)))
 
 
 class History:
@@ -74,7 +80,7 @@ class History:
         if to == "next":
             later = (event.seq for event in self.log.events(after=seq) if is_notable(event.body))
             return next(later, None) or self.log.head().seq
-        return self.at(max(1, seq - 1)).events[-1].seq
+        return self.at(max(1, seq - 1)).entries[-1].event.seq
 
 
 def results_in(body: ev.Body) -> tuple[ev.Result, ...]:

@@ -6,7 +6,7 @@ from rig.campaign.schema import Campaign
 from rig.ledger import status_of
 from rig.ledger.wording import Translate
 from rig.live.follower import sample_fields
-from rig.live.narration import sentence
+from rig.live.narration import hold_text, sentence
 from rig.live.page.history import History, Moment
 from rig.live.page.outlook import chart_of, forecast_of
 from rig.log.records import IN_BAND, POWERED
@@ -24,15 +24,15 @@ def view_of(history: History, moment: Moment, _: Translate) -> dict[str, Any]:
         "terms": _terms(ledger.campaign),
         "chart": chart_of(ledger, status),
         "forecast": forecast_of(ledger, status),
-        "hold": [_(cause) for cause in ledger.hold],
+        "hold": hold_text(ledger.hold, _),
         "sample": sample
         and sample_fields(log.channels, sample)
         | {"in_band": bool(sample.flags & IN_BAND), "powered": bool(sample.flags & POWERED)},
         "results_seq": moment.results_seq,
         "results": list(moment.results.values()),
         "events": [
-            {"seq": seq, **stamp._asdict(), "kind": body.kind, "text": sentence(body, _)}
-            for seq, stamp, body in reversed(moment.events)
+            {"seq": seq, **stamp._asdict(), "kind": body.kind, "text": sentence(body, _, cleared)}
+            for (seq, stamp, body), cleared in reversed(moment.entries)
         ],
     }
 
@@ -45,6 +45,7 @@ def _terms(campaign: Campaign) -> dict[str, Any]:
         "gap_ms": round(campaign.tolerances.gap_periods * campaign.logging.every),
         "instruments": list(campaign.instruments),
         "checks": [
-            {"name": check.name, "min": check.min, "max": check.max} for check in campaign.checks
+            {"name": check.name, "min": check.min, "max": check.max, "manual": bool(check.ask)}
+            for check in campaign.checks
         ],
     }

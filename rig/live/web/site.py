@@ -1,6 +1,7 @@
 """A web application that other sites cannot use, and the server that runs it on a thread."""
 
 import asyncio
+import math
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
@@ -38,6 +39,7 @@ _HEADERS = {
 }
 _MOST_CONNECTIONS = 200
 _HEARTBEAT_S = 2.0
+_LAST_LOOK_S = 1.0
 
 
 def json_response(content: object, status: int = 200) -> Response:
@@ -48,6 +50,7 @@ class Site:
     def __init__(self, listener: Listener, front_page: str) -> None:
         self.app = FastAPI(openapi_url=None, redirect_slashes=False)
         self._listener, self._stop, self._complaint = listener, threading.Event(), ""
+        self._streamed_s = -math.inf
         self._files = {file.name: file for file in _STATIC.iterdir() if file.suffix in _MEDIA}
         self.app.get("/")(lambda: self._file(front_page))
         self.app.get("/static/{name}")(self._file)
@@ -65,7 +68,7 @@ class Site:
             loop, sent_mark, sent_s = asyncio.get_running_loop(), object(), 0.0
             yield b"retry: 1000\n\n"
             while True:
-                last = self._stop.is_set()
+                last, self._streamed_s = self._stop.is_set(), loop.time()
                 mark, content = await look()
                 if mark != sent_mark or loop.time() - sent_s >= _HEARTBEAT_S:
                     sent_mark, sent_s = mark, loop.time()
@@ -92,8 +95,15 @@ class Site:
         )
         # The server closes the socket it is given, and the port must outlast a crash.
         with self._listener.socket.dup() as copy:
-            run_loop(_QuietServer(config, stop).serve([copy]))
+            run_loop(_Server(config, self._until_stopped).serve([copy]))
         self._listener.close()
+
+    async def _until_stopped(self) -> None:
+        while not self._stop.is_set():
+            await asyncio.sleep(POLL_S)
+        # An open page gets the time to fetch how the test ended.
+        if asyncio.get_running_loop().time() - self._streamed_s < _LAST_LOOK_S:
+            await asyncio.sleep(_LAST_LOOK_S)
 
     async def _guarded(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -148,13 +158,12 @@ class _CountedConnection(H11Protocol):
             transport.abort()
 
 
-class _QuietServer(uvicorn.Server):
-    """Ends with its crew, and wakes less often than uvicorn's ten times a second."""
+class _Server(uvicorn.Server):
+    """Waits in our way: uvicorn's own wakes ten times a second, for months."""
 
-    def __init__(self, config: uvicorn.Config, stop: threading.Event) -> None:
+    def __init__(self, config: uvicorn.Config, wait: Callable[[], Awaitable[None]]) -> None:
         super().__init__(config)
-        self._stop = stop
+        self._wait = wait
 
     async def main_loop(self) -> None:
-        while not self._stop.is_set():
-            await asyncio.sleep(POLL_S)
+        await self._wait()

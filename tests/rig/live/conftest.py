@@ -20,6 +20,13 @@ def own_environment(monkeypatch):
     monkeypatch.setenv("DURARIG_TOKEN", TOKEN)
 
 
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    for module in ("alerts.courier", "alerts.sentry", "monitor.app", "mqtt.publisher", "web.site"):
+        monkeypatch.setattr(f"rig.live.{module}.POLL_S", 0.03)
+    monkeypatch.setattr("rig.live.web.site._LAST_LOOK_S", 0)
+
+
 @pytest.fixture
 def stack():
     with ExitStack() as stack:

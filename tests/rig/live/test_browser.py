@@ -38,7 +38,7 @@ def visit(browser, stack):
     context.set_default_timeout(60_000)
     problems = []
 
-    def open_page(origin, rest="/", width=1280):
+    def open_page(origin, rest="/", width=1280, charts=True):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 800})
         page.on("pageerror", lambda error: problems.append(error.stack))
@@ -46,6 +46,8 @@ def visit(browser, stack):
         page.on(
             "console", lambda line: "Security Policy" in line.text and problems.append(line.text)
         )
+        if not charts:  # they take most of a page's time
+            page.route("**/plotly.js", lambda route: route.abort())
         page.goto(f"{origin}{rest}")
         return page
 
@@ -100,10 +102,24 @@ def test_a_live_page_follows_samples_a_failure_an_alarm_and_the_end(new_rig, sta
     expect(page.locator("body.stale #health")).to_contain_text("No contact")
 
 
+def test_an_open_page_keeps_the_verdict_when_the_rig_has_left(rig, visit, monkeypatch):
+    monkeypatch.setattr("rig.live.web.site._LAST_LOOK_S", 2)  # for a loaded machine
+    port = free_port()
+    with watching(rig.log, rig.campaign, serve=str(port), mqtt=None):
+        rig.run(90)
+        page = visit(f"http://127.0.0.1:{port}", charts=False)
+        expect(page.get_by_role("button", name="Add a note")).to_have_count(1)
+        expect(page.locator("#forecast")).to_contain_text("Still to come")
+        rig.finish()
+    expect(page.locator("#verdict .word")).to_have_text("Accepted")
+    expect(page.get_by_role("button", name="Add a note")).to_have_count(0)
+    expect(page.locator("body:not(.stale) #health .word")).to_have_text("Finished")
+
+
 def test_actions_without_and_with_the_token(new_rig, serve, visit):
     rig = new_rig(more=MANUAL_CHECK)
     rig.run(4)
-    page, ledger = visit(serve(rig).base_url), rig.journal.ledger
+    page, ledger = visit(serve(rig).base_url, charts=False), rig.journal.ledger
     click(page, "Pause")
     submit(page, reason=MARKUP, author="Li")
     expect(page.locator("dialog")).to_contain_text("That is not the operator's token")

@@ -38,14 +38,14 @@ def test_nothing_is_queued_for_a_stalled_browser(stack, monkeypatch, client_of):
 
 
 def test_a_crashed_page_comes_back(rig, serve, monkeypatch, capsys):
-    main_loop, crashes = site._QuietServer.startup, [RuntimeError("broken")] * 2
+    startup, crashes = site._Server.startup, [RuntimeError("broken")] * 2
 
     async def crash_twice(server, sockets):
         if crashes:
             raise crashes.pop()
-        await main_loop(server, sockets)
+        await startup(server, sockets)
 
-    monkeypatch.setattr(site._QuietServer, "startup", crash_twice)
+    monkeypatch.setattr(site._Server, "startup", crash_twice)
     client = serve(rig)
     rig.run(2)
     assert client.get("/api/status").json()["profile_h"] == 2

@@ -2,7 +2,7 @@
 import { $, options } from "./dom.js";
 import { axis, COLOURS, crosses, draw, line, plain, RED } from "./plot.js";
 import { ask, coalesced } from "./server.js";
-import { _, measured } from "./words.js";
+import { _ } from "./words.js";
 
 const MOST_IN_LEGEND = 8;
 const chooser = $("#checks select");
@@ -30,7 +30,7 @@ const redraw = coalesced(async () => {
     plain(unit), points.map(([x]) => x), points.map(([, y]) => y), { color: COLOURS[index % COLOURS.length], width: 1.5 },
     { mode: points.length < 10 ? "lines+markers" : "lines", showlegend: units.length <= MOST_IN_LEGEND },
   ));
-  const failed = units.flatMap(({ unit, failed: points }) => points.map(([x, y]) => ({ x, y, text: `${plain(unit)} · ${measured(y)}` })));
+  const failed = units.flatMap(({ unit, failed: points }) => points.map(([x, y]) => ({ x, y, text: `${plain(unit)} · ${+y.toPrecision(5)}` })));
   const bounds = [limits.min, limits.max].filter((limit) => limit != null);
   const values = [...bounds, ...traces.flatMap((trace) => trace.y)];
   // A dead unit's 0 V would flatten every drift, so failed values stand at the edge of the rest.

@@ -4,11 +4,23 @@ import { axis, BLUE, crosses, draw, GREEN, GREY, line, plain, RED } from "./plot
 import { _, hours, number } from "./words.js";
 
 const PALE_BLUE = "#8cc4e6";
+const PLANS = {
+  table: _("The campaign's own plan"),
+  sequential: _("Designed sequential plan"),
+  fixed: _("Designed fixed-time plan"),
+  "weibull-mean-life": _("Weibull mean life test"),
+  "success-run": _("Success run test"),
+  "first-failure": _("Test to the first failure"),
+  assurance: _("MTBF assurance test"),
+  durability: _("Durability test of a claimed life"),
+  "time-terminated": _("Test of a set total time"),
+  "failure-terminated": _("Test to a set number of failures"),
+};
 
 export function showDecision({ status, chart }) {
   const plan = chart.kind === "mtbf" && `θ0 = ${hours(chart.theta0_h)} · θ1 = ${hours(chart.theta1_h)}`;
   const terms = plan && (status.acceleration_factor ? _("{terms}, in test hours", { terms: plan }) : plan);
-  $("#decision h2").textContent = [_("Plan {name}", { name: status.plan }), terms].filter(Boolean).join(" · ");
+  $("#decision h2").textContent = [PLANS[status.plan] ?? _("Plan {name}", { name: status.plan }), terms].filter(Boolean).join(" · ");
   const [traces, layout] = (chart.kind === "units" ? unitByUnit : pooled)(status, chart);
   const factor = status.acceleration_factor;
   if (factor) {
@@ -120,7 +132,7 @@ function unitByUnit({ units, failures }, { each_h: eachH, limit_h: limitH }) {
     barmode: "overlay",
     xaxis: axis(_("Test hours of each unit"), { range: [0, right], tickformat: ",~g" }),
     yaxis: axis("", {
-      range: [units.length - 0.5, -0.5], showgrid: false, ticklabelstandoff: 6,
+      range: [units.length - 0.5, -0.5], showgrid: false,
       tickvals: labelled, ticktext: labelled.map((place) => plain(units[place].serial.slice(-24))),
     }),
   }];

@@ -1,7 +1,7 @@
 // Alarms, questions, units, failures and the history.
 import * as actions from "./actions.js";
 import { $, button, el, fill, pill, table } from "./dom.js";
-import { _, CLASSIFICATIONS, clock, hours, measured, number, SEVERITIES } from "./words.js";
+import { _, CLASSIFICATIONS, clock, hours, number, SEVERITIES } from "./words.js";
 
 const UNIT_STATES = {
   starting: [_("Starting"), "info"],
@@ -58,18 +58,18 @@ function showUnits({ status, terms, results }, canMove) {
     pill(...UNIT_STATES[unit.state]),
     [number(unit.confirmed_h), status.acceleration_factor && el("small",
       _("{hours} equivalent hours", { hours: number(unit.confirmed_h * status.acceleration_factor, 0) }))],
-    ...terms.checks.map((check) => resultCell(latest.get(`${unit.serial}\n${check.name}`))),
+    ...terms.checks.map((check) => resultCell(latest.get(`${unit.serial}\n${check.name}`), check.manual)),
     canMove && !unit.replaced_by && el("div.tools", button(_("Change"), () => actions.move(unit))),
   ]);
   fill($("#units"), el("h2", _("Units and their latest checks")), table(heads, rows));
 }
 
-function resultCell(found) {
+function resultCell(found, manual) {
   if (!found) return "—";
   const { result, value, note = "" } = found;
   if (result === "error") return el("span.toned.warn", { title: note }, _("Not measured"));
   const [mark, word, classes] = result === "pass" ? ["✓", _("Passed"), ""] : ["✗", _("Did not pass"), "toned.bad"];
-  return el(`span.nowrap.${classes}`, { title: note }, `${mark} ${value == null ? word : measured(value)}`);
+  return el(`span.nowrap.${classes}`, { title: note }, `${mark} ${value == null ? word : manual ? value : value.toPrecision(5)}`);
 }
 
 function showFailures(view, canAct) {

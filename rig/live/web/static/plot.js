@@ -11,7 +11,7 @@ export const plain = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charC
 
 export const axis = (title, more = {}) => ({
   title: { text: title, standoff: 8, font: { size: 12 } },
-  gridcolor: "#e9eef3", zeroline: false, automargin: true, fixedrange: true, exponentformat: "none", ...more,
+  gridcolor: "#e9eef3", ticklabelstandoff: 4, zeroline: false, automargin: true, fixedrange: true, exponentformat: "none", ...more,
 });
 
 export const line = (name, x, y, style, more = {}) => ({ name, x, y, mode: "lines", line: style, ...more });

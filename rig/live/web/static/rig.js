@@ -10,7 +10,7 @@ import { ask, coalesced, follow } from "./server.js";
 import { showHealth, showVerdict } from "./signals.js";
 import { _, language, offerOtherLanguage, VERDICTS } from "./words.js";
 
-const setup = await ask("page/setup");
+let setup = await ask("page/setup");
 const linked = new URLSearchParams(location.search);
 const linkedSeq = Number.parseInt(linked.get("seq"));
 let place = linkedSeq > 0 ? { seq: linkedSeq } : setup.replay && { seq: setup.replay.seq };
@@ -105,10 +105,13 @@ function keepLink() {
   if (url.href !== location.href) history.replaceState(null, "", url);
 }
 
+/** A server that comes back may be another: `demo` goes on read-only. */
 function heard(message) {
   const changed = message?.health !== beat?.health;
+  if (message && beat === null) ask("page/setup").then((found) => (setup = found)).then(refresh, () => {});
   beat = message;
   showPulse();
+  if (view && changed) showLists(view, canAct());
   if (beat && !place && (changed || trouble || beat.seq !== view?.status.seq)) refresh();
 }
 

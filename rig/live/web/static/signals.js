@@ -6,9 +6,9 @@ import { _, clock, duration, hours, number, STATES, VERDICTS } from "./words.js"
 /** `beat` is the stream's last message: null without contact, undefined in a replay. */
 function wellbeing({ status, hold }, beat) {
   const state = STATES[status.state];
+  if (status.state === "finished") return [status.alarms.length ? "bad" : "quiet", state, _("The test has ended.")];
   if (beat === null) return ["bad", _("No contact"), _("This page has lost the rig. All below is old.")];
   if (beat?.fault) return ["bad", _("Log fault"), beat.fault];
-  if (status.state === "finished") return [status.alarms.length ? "bad" : "quiet", state, _("The test has ended.")];
   if (beat?.health === "dead") {
     return ["bad", _("Not running"), _("The controller died. Its chamber and units may still be on.")];
   }
@@ -16,7 +16,7 @@ function wellbeing({ status, hold }, beat) {
   if (status.alarms.length) return ["bad", _("Alarm"), state];
   if (beat?.health === "starting") return ["info", STATES.starting, ""];
   if (beat?.health === "ended") return ["warn", state, _("The controller is not running.")];
-  if (status.state === "holding") return ["warn", state, _("The profile holds: {causes}.", { causes: hold.join(", ") })];
+  if (status.state === "holding") return ["warn", state, _("The profile holds: {causes}.", { causes: hold })];
   if (["waiting", "paused", "stopped", "interrupted"].includes(status.state)) return ["warn", state, ""];
   if (status.questions.length) return ["warn", _("Operator needed"), state];
   if (status.state !== "running") return ["info", state, ""];
@@ -33,13 +33,15 @@ export function showHealth(view, beat, canAct) {
   const halted = ["paused", "waiting", "stopped"].includes(status.state);
   const tools = canAct && el(
     "div.tools",
-    halted ? button(_("Resume"), () => actions.resume(view)) : button(_("Pause"), actions.pause),
-    button(_("Stop"), actions.stop),
+    status.state !== "finished" && [
+      halted ? button(_("Resume"), () => actions.resume(view)) : button(_("Pause"), actions.pause),
+      button(_("Stop"), actions.stop),
+    ],
     button(_("Add a note"), actions.note),
   );
   $("#health").className = `card signal third ${tone}`;
   fill($("#health"), el("div", el("p.word", word), el("p", detail), el("p.soft", { ariaLive: "off" }, age)), tools);
-  const old = beat === null || (status.state !== "finished" && ["stale", "dead"].includes(beat?.health));
+  const old = status.state !== "finished" && (beat === null || ["stale", "dead"].includes(beat?.health));
   document.body.classList.toggle("stale", old);
   document.body.classList.toggle("idle", beat?.health === "ended");
   document.title = `${word} · ${status.name}`;

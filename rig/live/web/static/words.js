@@ -33,7 +33,7 @@ export const STATES = {
   running: _("Running"),
   holding: _("Holding"),
   "post-test": _("Post-test round"),
-  waiting: _("Waiting for a person"),
+  waiting: _("Waiting in the safe state"),
   paused: _("Paused"),
   stopped: _("Stopped"),
   interrupted: _("Interrupted"),
@@ -53,7 +53,6 @@ const formats = [0, 1, 2, 3].map(
   (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 export const number = (value, digits = 1) => (value == null ? "—" : formats[digits].format(value));
-export const measured = (value) => (value == null ? "—" : String(+value.toPrecision(5)));
 export const hours = (value) => (value == null ? "—" : `${number(value)} h`);
 
 export function duration(seconds) {
