@@ -57,7 +57,7 @@ def run(
     """Run until there is a reason to end, and return it. Raise RigError for a fault."""
     _check_options(file, options)
     with writing_lock(log, _LOCK_PATIENCE_S):
-        campaign, change = _begin_or_resume(file, log, options)
+        campaign, change = begin_or_resume(file, log, options)
         with ExitStack() as stack:
             watchers = stack.enter_context(
                 watching(log, campaign, serve=options.serve, mqtt=options.mqtt)
@@ -102,7 +102,7 @@ def _check_options(file: CampaignFile, options: RunOptions) -> None:
     check_options(campaign, serve=options.serve, mqtt=options.mqtt, simulated=options.simulate)
 
 
-def _begin_or_resume(
+def begin_or_resume(
     file: CampaignFile, log: Path, options: RunOptions
 ) -> tuple[Campaign, ev.SettingsChanged | None]:
     origin: ev.Origin = "simulated" if options.simulate else "real"

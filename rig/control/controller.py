@@ -134,7 +134,8 @@ class Controller:
         for alarm in _INTERRUPTIONS if interrupted else ():
             recorder.set_subjects(alarm, [])
         self._hardware.power.follow_roster()
-        asking = recorder.subjects(alarms.AWAITS_ANSWER)
+        unanswered = ledger.roster.questions or ledger.step_question
+        asking = unanswered and recorder.subjects(alarms.AWAITS_ANSWER)
         if (needs_person or asking) and not self._world.someone_will_come(ledger):
             self.end("unattended")
 

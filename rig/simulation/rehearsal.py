@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,13 @@ class Rehearsal(RealWorld):
             for event in reader.events(after=saved["seq"] if saved else 0):
                 self._follow(event.body)
         self._utc_at_zero_ms = utc_ms + round(1000 * (downtime_s - self._clock()))
-        self._ledger: Ledger | None = None
+        self._being_logged: ev.AnyAction | None = None
 
     def state(self, seq: int) -> dict[str, Any]:
+        """Return what the log saves with each commit, whose last record is `seq`."""
+        if action := self._being_logged:
+            self._being_logged = None
+            self._follow(action)
         return {"seq": seq, "lab": self.lab.snapshot()}
 
     def monotonic_s(self) -> float:
@@ -69,12 +74,7 @@ class Rehearsal(RealWorld):
         return seen_in(self.lab, check, serial)
 
     async def attend(self, ledger: Ledger, act: Act) -> None:
-        def act_in_lab(action: ev.AnyAction) -> None:
-            before = ledger.seq
-            act(action)
-            if ledger.seq != before:
-                self._follow(action)
-
+        act_in_lab = partial(self.act_in_lab, act)
         inbox, stand_in, script = (
             Inbox(self._log),
             StandIn(self.lab, ledger),
@@ -90,6 +90,14 @@ class Rehearsal(RealWorld):
                 inbox_due_s = time.monotonic() + INBOX_POLL_S / 2
                 inbox.deliver(act_in_lab)
             await asyncio.sleep(wait_s)
+
+    def act_in_lab(self, act: Act, action: ev.AnyAction) -> None:
+        """The lab follows an action in the commit that logs it, and a refused one never."""
+        self._being_logged = action
+        try:
+            act(action)
+        finally:
+            self._being_logged = None
 
     def someone_will_come(self, ledger: Ledger) -> bool:
         if self._speed is not None:
