@@ -17,7 +17,7 @@ class MtbfBounds:
 
 def mtbf_estimate(total_time: float, failures: float) -> float | None:
     """Return T/r, or None when nothing failed (mtbf 6.4.1.1)."""
-    _check_record(total_time, failures)
+    check_record(total_time, failures)
     return total_time / failures if failures else None
 
 
@@ -36,7 +36,7 @@ def chi_square_bounds(
     """
     from scipy.special import gammaincinv  # χ²(p; 2a) = 2 gammaincinv(a, p)
 
-    _check_record(total_time, failures)
+    check_record(total_time, failures)
     if ended_on_failure and not failures:
         raise ValueError("a test with no failures cannot have ended on a failure")
     level = _one_sided(confidence, two_sided)
@@ -61,7 +61,7 @@ def exact_bounds(
     to the earliest. A bound is the MTBF that puts the result seen in the tail of that ranking.
     Raise ValueError if the plan's table does not stop there, as after a critical failure.
     """
-    _check_record(time, failures)
+    check_record(time, failures)
     level = _one_sided(confidence, two_sided)
     if accepted and (failures >= plan.reject_at or time < plan.accept[failures] * (1 - 1e-9)):
         raise ValueError(f"plan {plan.name} does not accept {failures} failures at {time:.4g} θ0")
@@ -85,7 +85,7 @@ def _one_sided(confidence: float, two_sided: bool) -> float:
     return (1 + confidence) / 2 if two_sided else confidence
 
 
-def _check_record(total_time: float, failures: float) -> None:
+def check_record(total_time: float, failures: float) -> None:
     if not 0 <= total_time < math.inf:
         raise ValueError(f"the total time is {total_time:g}: it must be 0 or more")
     if not (failures == 0 or 0.5 <= failures <= 1e9):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from analysis.counting import plan_count
 from analysis.decisions import MtbfRule
-from analysis.mtbf import MtbfBounds, chi_square_bounds, exact_bounds, mtbf_estimate
+from analysis.mtbf import MtbfBounds, check_record, chi_square_bounds, exact_bounds, mtbf_estimate
 from analysis.plans import Plan
 from rig.evaluation.history import failure_steps, history_of, hours_factor
 from rig.evaluation.readout import Readout, Translate, hours, number, percent
@@ -59,9 +59,11 @@ class Tally:
 
 def under_plan(tally: Tally, plan: Plan, theta0_h: float) -> Tally:
     """Return a tally as the end of a test by a plan. Raise ValueError if it is no such end."""
+    check_record(tally.total_h, tally.failures)
     count = plan_count([tally.failures])
     stop = _stop(plan, theta0_h, tally.total_h, count)
-    if stop is None or count > plan.reject_at:
+    # A test rejects at the first failure that it can, and the one before came no later.
+    if stop is None or (count and plan.rejects(stop.time, count - 1)):
         raise ValueError(
             f"plan {plan.name} does not stop at {count} failures in {hours(tally.total_h)}, which "
             f"is {tally.total_h / theta0_h:.4g} θ0: check the figures, or leave out --plan"

@@ -70,7 +70,7 @@ COLUMNS = (
     ),
     _optional("severity", _SEVERITY, "failure level, 故障等级, 故障级别, 严重程度"),
     _optional("description", TEXT, "symptom, failure description, 故障现象, 故障描述"),
-    _optional("classification", _CLASSIFICATION, "relevance, 故障分类, 故障类型, 关联性"),
+    _optional("classification", _CLASSIFICATION, "relevance, 故障分类, 关联性"),
     _optional("model", TEXT, "有源医疗器械型号, 型号, 产品型号"),
     _optional("status", _STATUS, "状态"),
     _optional("count", COUNT, "数量, 台数", allow_empty=False),

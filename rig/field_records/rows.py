@@ -39,9 +39,9 @@ def rows_of(table: Table) -> Iterator[Row]:
             raise table.error(index, "count", "a row with a serial is one unit: give each its row")
         else:
             serials = [spellings.setdefault(plain(record["serial"]), record["serial"])]
-        description, stated = record["description"] or "", record["classification"] or "relevant"
+        description = record["description"] or ""
         for serial in serials:
-            failure = severity and _failure(serial, severity, stated, description)
+            failure = severity and _failure(serial, severity, record["classification"], description)
             yield Row(index, serial, moment.hours, moment.date, failure, description)
 
 
@@ -100,7 +100,10 @@ def _severity(table: Table, index: int, moment: Moment) -> Severity | None:
 
 
 def _failure(
-    serial: str, severity: Severity, stated: Classification | Literal["recovered"], description: str
+    serial: str,
+    severity: Severity,
+    stated: Classification | Literal["recovered"] | None,
+    description: str,
 ) -> Occurrence:
     symptoms = (plain(description),) if description else ()
     # Only a cause outside the product excuses a critical failure.
@@ -108,4 +111,4 @@ def _failure(
         return Occurrence(serial, symptoms, severity, "critical")
     if stated == "recovered":
         return Occurrence(serial, symptoms, severity, recovered=True)
-    return Occurrence(serial, symptoms, severity, stated)
+    return Occurrence(serial, symptoms, severity, stated or "relevant")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from rig.errors import InputError
 from rig.i18n import N_
-from rig.tables.headers import Header
+from rig.tables.headers import Header, is_units_row
 from rig.tables.sheets import Sheet, column_letters
-from rig.tables.spelling import Cell, as_text, plain, quoted
+from rig.tables.spelling import Cell, as_text, is_nothing, plain, quoted
 from rig.tables.table import Table
 
 _SIGNERS = (
@@ -37,6 +37,12 @@ def gather_cells(sheet: Sheet, header: Header, table: Table) -> dict[str, list[C
             continue
         if len(row) < width:
             row = [*row, *[""] * (width - len(row))]
+        if number == header.row_number + 1 and is_units_row(filled):
+            for name, place in table.places.items():
+                unit = plain(as_text(row[place])).strip("()[]")
+                table.headers[name] += "" if is_nothing(unit) else f" ({unit})"
+            passed_over.append((number, filled[0]))
+            continue
         if number < header.row_number or _is_remark(row, filled, header, places):
             passed_over.append((number, filled[0]))
             continue
@@ -69,8 +75,11 @@ def _note_rows(table: Table, rows: list[tuple[int, Cell]]) -> None:
 def _is_remark(row: Sequence[Cell], filled: list[Cell], header: Header, places: list[int]) -> bool:
     first = filled[0]
     if len(filled) == 1 and not any(as_text(row[place]) for place in places):
-        return True  # a form's row that has only its number
-    if not isinstance(first, str) or first.isdigit():
+        return True  # nothing in a column that is read
+    if is_nothing(filled[-1]) and all(is_nothing(row[place]) for place in places):
+        # A form's unused row: dashes, after its number if it has one.
+        return all(map(is_nothing, filled[as_text(first).isdigit() :]))
+    if not isinstance(first, str) or (first[-1].isdigit() and first.isalnum()):
         return False
     text = plain(first[:200])
     if _REMARK.fullmatch(text) or all(row[place] == header.cells[place] for place in places):

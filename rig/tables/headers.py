@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 from rig.tables.columns import Column, word_key
 from rig.tables.numbers import hours_in, unit_name
-from rig.tables.spelling import Cell, as_text, plain
+from rig.tables.spelling import Cell, as_text, is_nothing, plain
 
 CHINESE = re.compile(r"[\u3400-\u9fff]+")
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 _LAST_WORD = re.compile(r"(.+?)(?: ?[/,] ?|_| in | )([^\s/,_]+)")
 _NOT_A_UNIT = re.compile(r"注|填|note|required|optional|yy|utc|\w \w{3}|[\u3400-\u9fff]{4}")
 _TIME_WORD = re.compile(r"(?<![a-z])(?:days|years|minutes|seconds)(?![a-z])|(?:天|年|分钟)(?=数)")
+_FORMAT = re.compile(r"[(\[]\D*[)\]]|[ymdhs:/. -]*yy[ymdhs:/. -]*")
 _LONGEST_HEADER = 200
 
 
@@ -36,7 +37,7 @@ def find_header(
     headers = []
     for number, cells in enumerate(rows or [[]], 1):
         places = _find_places(cells, keys, chosen)
-        needed = [column for column in columns if column.required or column.name in chosen]
+        needed = [column for column in columns if column.required or chosen.get(column.name)]
         headers.append(Header(number, cells, places, [c for c in needed if c.name not in places]))
     return max(headers, key=lambda header: header.merit)
 
@@ -51,6 +52,17 @@ def header_unit(header: str, column: Column) -> str | None:
             return unit or None
     word = _split_unit(text)[1] or next(iter(_TIME_WORD.findall(text)), None)
     return unit_name(word) if word else None
+
+
+def is_units_row(filled: Sequence[Cell]) -> bool:
+    """Return whether a row's cells are all units, as some tables have below the header."""
+    texts = [plain(as_text(cell)) for cell in filled if not is_nothing(cell)]
+    units = [text for text in texts if _is_unit(text.strip("()[]"))]
+    return bool(units) and all(text in units or _FORMAT.fullmatch(text) for text in texts)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(hours_in(text)) or unit_name(text) in ("cycles", "°c", "%", "v", "km")
 
 
 def _find_places(
@@ -90,6 +102,6 @@ def _stems(text: str) -> set[str]:
 
 def _split_unit(text: str) -> tuple[str, str | None]:
     match = _LAST_WORD.fullmatch(text)
-    if match and (hours_in(match[2]) or unit_name(match[2]) in ("cycles", "°c", "%", "v", "km")):
+    if match and _is_unit(match[2]):
         return match[1], match[2]
     return text, None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rig.tables.columns import Kind, read_hours
 from rig.tables.dates import looks_like_date, read_date
+from rig.tables.numbers import PLAIN_NUMBER
 from rig.tables.spelling import Cell, Spelling, plain
 
 _NO_FAILURE = re.compile(r"无故障|未(?:发生|出现)?故障|no (?:failure|fault)s?")
@@ -25,7 +26,7 @@ class Moment(NamedTuple):
 def _read_moment(cell: Cell, spelling: Spelling) -> Moment:
     if isinstance(cell, datetime):
         return Moment(None, cell)
-    if isinstance(cell, float) or (cell.isdigit() and not looks_like_date(cell)):
+    if isinstance(cell, float) or PLAIN_NUMBER.fullmatch(cell):
         return Moment(read_hours(cell, spelling), None)
     if len(cell) > _LONGEST_CELL:
         raise ValueError("is not operating hours or a date")

@@ -8,6 +8,7 @@ from functools import lru_cache
 from rig.durations import parse_duration
 from rig.tables.spelling import Cell, DecimalMark, Spelling, plain
 
+PLAIN_NUMBER = re.compile(r"[0-9]{1,7}(?:\.[0-9]*)?")  # most cells, and too short for a date
 _AMOUNT = re.compile(r"([+-]?) ?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[+-]?\d{1,3})? ?(万)? ?(\D{0,16})")
 _UNIT = re.compile(r"[^\W\d_]+(?:[/·][^\W\d_]+)?\.?|°[cf]?|%(?: ?rh)?|")
 _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
@@ -53,6 +54,8 @@ def read_amount(cell: Cell, spelling: Spelling) -> tuple[float, str | None]:
         return cell, spelling.unit
     if not isinstance(cell, str):
         raise ValueError("is a date, not a number: set the cell's format to Number and retype it")
+    if spelling.decimal == "point" and PLAIN_NUMBER.fullmatch(cell):
+        return float(cell), spelling.unit
     text = plain(cell)
     match = _AMOUNT.fullmatch(text)
     if not (match and _UNIT.fullmatch(match[5])):

@@ -71,14 +71,15 @@ def _sheets(path: Path, options: ReadOptions) -> Iterable[Sheet]:
 
 def _chosen_headers(choices: Iterable[str], columns: Sequence[Column]) -> dict[str, str]:
     names = [column.name for column in columns]
+    optional = [column.name for column in columns if not column.required]
     chosen = {}
     for choice in choices:
-        name, _, header = choice.replace("＝", "=").partition("=")
-        if plain(name) not in names or not header.strip():
+        name, sign, header = choice.replace("＝", "=").partition("=")
+        if plain(name) not in (names if header.strip() else optional) or not sign:
             raise InputError(
                 f"--column {quoted(choice)}: write NAME=HEADER, with NAME one of {', '.join(names)}"
             )
-        chosen[plain(name)] = header
+        chosen[plain(name)] = header.strip()  # none leaves an optional column unread
     return chosen
 
 

@@ -30,7 +30,7 @@ def plain(text: str) -> str:
 
 
 def is_nothing(cell: Cell) -> bool:
-    return isinstance(cell, str) and plain(cell) in _NOTHING
+    return isinstance(cell, str) and not cell[-1:].isdigit() and plain(cell) in _NOTHING
 
 
 def as_text(cell: Cell) -> str:

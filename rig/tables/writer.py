@@ -64,9 +64,11 @@ def _write_csv(path: Path, header: Sequence[str], rows: Rows) -> int:
 
 
 def _csv_cell(value: Value) -> Value:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
     if isinstance(value, str):
-        return ("'" if _FORMULA.match(value) else "") + _printable(value)
-    return _finite(value)
+        return ("'" if _FORMULA.match(value) else "") + printable(value)
+    return value
 
 
 def _write_json_lines(path: Path, header: Sequence[str], rows: Rows) -> int:
@@ -123,7 +125,7 @@ def _xlsx_cell(sheet: Any, value: Value) -> Any:
         return _finite(value)
     from openpyxl.cell import WriteOnlyCell
 
-    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _printable(value))  # the format's escapes
+    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable(value))  # the format's escapes
     if len(text) > _CELL_CHARACTERS:
         text = text[: _CELL_CHARACTERS - len(_CUT)] + _CUT
     cell = WriteOnlyCell(sheet, text)
@@ -135,6 +137,6 @@ def _finite(value: Value) -> Value:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Return text with each control character as its picture, such as ␛."""
     return _UNPRINTABLE.sub(lambda c: chr(0x2400 + ord(c[0])) if c[0] < " " else "\ufffd", text)

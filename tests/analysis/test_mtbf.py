@@ -1,9 +1,11 @@
+import random
 from dataclasses import astuple
 
 import pytest
 from pytest import approx
 
 from analysis import chi_square_bounds, exact_bounds, mtbf_estimate, named_plan
+from benchmarks.mtbf_coverage import chi_square_coverage, exact_coverage, run_plan
 
 
 def test_point_estimate():
@@ -72,3 +74,11 @@ def test_bad_records_are_refused():
         chi_square_bounds(100, -1)
     with pytest.raises(ValueError, match="total time is nan"):
         mtbf_estimate(float("nan"), 1)
+
+
+def test_after_a_sequential_stop_only_the_exact_bound_keeps_its_confidence():
+    plan, generator, truth = named_plan("4:6"), random.Random(1), 0.5
+    ends = [run_plan(plan, truth, generator) for _ in range(5000)]
+    assert exact_coverage(plan, ends, truth, two_sided=False) >= 0.89
+    assert exact_coverage(plan, ends, truth, two_sided=True) >= 0.89
+    assert chi_square_coverage(ends, truth, two_sided=False) < 0.86

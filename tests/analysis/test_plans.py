@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from pytest import approx
+from scipy.special import pdtrc
 
 from analysis.plans import (
     PLAN_NAMES,
@@ -99,10 +100,8 @@ def test_a_users_table_agrees_with_simulated_failures():
 
 
 def test_the_largest_plan_keeps_its_precision():
-    from scipy.stats import poisson
-
     plan = Plan.fixed("large", 1.15, 470, 500)
-    assert true_risks(plan).alpha == approx(poisson.sf(499, 470), rel=1e-9)
+    assert true_risks(plan).alpha == approx(pdtrc(499, 470), rel=1e-9)
 
 
 @pytest.mark.parametrize(

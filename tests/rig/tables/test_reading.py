@@ -43,7 +43,7 @@ def read(tmp_path):
 @pytest.fixture
 def cells(read):
     def cells(kind, *texts, header="x", delimiter=",", **options):
-        lines = [f'id{delimiter}"{header}"', *(f'1{delimiter}"{text}"' for text in texts)]
+        lines = [f'id{delimiter}"{header}"', *(f'A{delimiter}"{text}"' for text in texts)]
         return read("\n".join(lines), [Column("x", (), kind, allow_empty=True)], **options)
 
     return cells
@@ -88,11 +88,11 @@ def test_a_damaged_or_foreign_encoding_is_refused_until_named(read):
 def test_rows_that_are_not_data_are_named(read):
     table = read(
         "Pump records 2024,,\n,,\nNo,Serial,TIME\n1,A,5\n\nNo,Serial,TIME\n2,B,6\n3,,\n"
-        "合计,,11\n制表人：王,,审核：\nExported from the service desk\n"
+        "合计,,11\n制表人：王,,审核：\nExported from the service desk\n4,/,/\n"
     )
     assert (table["time"], table.row_numbers) == ([5, 6], [4, 7])
     notes = "\n".join(table.notes)
-    assert all(f"row {number} " in notes for number in (1, 6, 8, 9, 10, 11))
+    assert all(f"row {number} " in notes for number in (1, 6, 8, 9, 10, 11, 12))
     assert 'columns not used: "No"' in notes
 
 
@@ -113,9 +113,16 @@ def test_headers_with_units_notes_and_two_languages(read, header, hours):
     assert read(f'serial,"{header}"\nA,2')["time"] == [approx(hours)]
 
 
+def test_a_row_of_units_below_the_header_is_obeyed(read):
+    table = read("serial,time,since\n-,[days],yyyy-mm-dd\nA,2,2024-01-01")
+    assert table["time"] == [48]
+    assert "row 2" in table.notes[-1]
+
+
 def test_a_user_can_point_at_a_header(read):
     content = "serial,Days run,hours\nA,2,3"
     assert read(content, columns=["time=days run"])["time"] == [48]
+    assert "remark" not in read("serial,time,remark\nA,2,x", columns=["remark="])
     with pytest.raises(InputError, match="NAME one of serial, time, remark"):
         read(content, columns=["age=Days run"])
 
