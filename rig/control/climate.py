@@ -5,7 +5,6 @@ from collections import deque
 from drivers import ChamberReading
 from rig.campaign.schema import Campaign
 from rig.control.chamber_station import ChamberStation, ClimateDemand
-from rig.i18n import N_
 from rig.log.records import Sample
 
 _SAME_C = 1e-3
@@ -51,7 +50,7 @@ class Climate:
 
     def out_of_band(self, reading: ChamberReading | None, now_ms: int) -> tuple[str, ...]:
         if reading is None or self.setpoint_c is None:
-            return (N_("temperature"),)
+            return ("temperature",)
         if not self.judged:
             return ()
         causes = () if self._follows(reading, now_ms) else ("temperature",)
@@ -59,7 +58,7 @@ class Climate:
         if wanted_pct is None:
             return causes
         humid = found_pct is not None and abs(found_pct - wanted_pct) <= self._tolerances.humidity
-        return causes if humid else (*causes, N_("humidity"))
+        return causes if humid else (*causes, "humidity")
 
     def move(self, reading: ChamberReading | None, now_ms: int, watched_ms: int) -> None:
         """Step towards the target for the time just watched, unless the air has fallen behind."""

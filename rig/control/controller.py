@@ -12,7 +12,6 @@ from rig.control.procedure import Procedure
 from rig.control.recorder import CLOCK_STEP_MS, Recorder, time_text
 from rig.control.sampler import Sampler
 from rig.control.surroundings import Surroundings
-from rig.i18n import N_
 from rig.journal import Journal
 from rig.ledger.accounts import POWERED_STATES
 from rig.log import events as ev
@@ -27,8 +26,6 @@ _FOUND_AFRESH = (
     alarms.NOT_SAFE,
     alarms.CRASHED,
 )
-# For the catalogues: why a run can end.
-_WORDS = (N_("finished"), N_("until"), N_("stopped"), N_("unattended"), N_("error"))
 
 
 class Ending(NamedTuple):

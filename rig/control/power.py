@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from rig.campaign.wiring import Wiring
 from rig.control.power_stations import SupplyDemand, SupplyStation, SwitchStation
-from rig.i18n import N_
 from rig.ledger import Ledger
 from rig.ledger.accounts import POWERED_STATES
 
@@ -88,7 +87,7 @@ class Power:
         for switch in self.switches:
             closed = switch.reading(now_ms)
             if closed is None:
-                causes = (N_("relays"),)
+                causes = ("relays",)
             else:
                 read_at_ms = min(read_at_ms, switch.read_at_ms)
                 switched = switched and closed == switch.wanted
@@ -98,7 +97,7 @@ class Power:
         for supply in self.supplies:
             state = states[supply.name]
             if not (state and state.in_band) and "voltage" not in causes:
-                causes = (N_("voltage"), *causes)
+                causes = ("voltage", *causes)
             if state:
                 read_at_ms = min(read_at_ms, supply.read_at_ms)
                 switched = switched and state.demand.channels == supply.wanted.channels
