@@ -62,8 +62,8 @@ def fit_growth(time: ArrayLike, end: float | None = None, *, confidence: float =
     if not 3 <= len(times) <= MOST_FAILURES:
         raise FitError(f"growth needs from 3 to {MOST_FAILURES:,} failures, not {len(times):,}")
     if end is not None:
-        if not 0 < end < math.inf:
-            raise FitError(f"the end of the test must be above 0, not {end:g}")
+        if not 0 < end <= 1e30:
+            raise FitError(f"the end of the test must be above 0 and at most 1e30, not {end:g}")
         require_rows(times <= end, f"the failure comes after the end of the test, {end:g}")
     times.sort()
     timed, last = end is not None, float(times[-1] if end is None else end)

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,7 @@ from rig.tables import NUMBER, TEXT, Column, ReadOptions, is_log, read_table
 if TYPE_CHECKING:
     from rig.ledger import Ledger
 
-_UNIT = Column("unit", SERIAL_HEADERS, TEXT, required=False)
+_UNIT = Column("unit", (*SERIAL_HEADERS, "device", "设备"), TEXT, required=False)
 _VALUE = Column(
     "value",
     ("reading", "measurement", "数值", "测量值", "读数", "实测值", "退化量"),
@@ -53,6 +54,11 @@ def read_fleet(
     extra = [Column(f"signal {n}", (header,), NUMBER) for n, header in enumerate(signals, 1)]
     table = read_table(path, [_UNIT, TIME, _VALUE, *extra], options)
     source = table_source(table)
+    if "unit" not in table and any(0 <= b <= a for a, b in pairwise(table["time"])):
+        raise InputError(
+            f"{table.source}: has no unit column, and its times do not rise as one unit's "
+            'would: sort them, or give --column "unit=HEADER"'
+        )
     rows_by_unit = defaultdict(list)
     for row, (unit, value) in enumerate(zip(table["unit"], table["value"], strict=True)):
         if value is not None:

@@ -53,8 +53,8 @@ _FAILED = (
 )
 _SUSPENDED = (
     "suspended", "s", "0", "suspension", "censored", "right censored", "c", "running", "survived",
-    "ok", "no", "n", "false", "否", "截尾", "删失", "右删失", "中止", "正常", "在用", "运行中",
-    "未失效", "未故障",
+    "ok", "pass", "no", "n", "false", "否", "截尾", "删失", "右删失", "中止", "正常", "在用",
+    "运行中", "未失效", "未故障",
 )  # fmt: skip
 
 TIME = Column("time", _TIME_HEADERS, NUMBER)
@@ -66,7 +66,7 @@ _STATUS = Column(
     required=False,
 )
 _CENSORED = Column("censored", ("suspended", "是否截尾", "是否删失"), YES_NO, required=False)
-_COUNT = Column("count", ("quantity", "qty", "n", "数量", "台数"), COUNT, required=False)
+_COUNT = Column("count", ("quantity", "qty", "数量", "台数"), COUNT, required=False)
 _SERIAL = Column("unit", SERIAL_HEADERS, TEXT, required=False, allow_empty=True)
 _STRESSES = (
     Column("temperature_c", ("temperature", "temp", "温度"), NUMBER, required=False),
@@ -187,8 +187,12 @@ def read_failure_times(path: Path, options: ReadOptions | None = None) -> Failur
     ledger = ledger_in(path)
     counted = _counted(ledger)
     units = ledger.roster.units.values()
-    times = [_hours(sum(unit.confirmed_ms(f.at_powered_ms) for unit in units)) for f in counted]
     source = log_source(ledger, str(path), lambda row: f"{path}, failure {counted[row].number}")
+    times = [
+        _hours(sum(unit.confirmed_ms(failure.at_powered_ms) for unit in units))
+        or _halfway_h(failure, source, running=sum(unit.started for unit in units))
+        for failure in counted
+    ]
     return FailureTimes(source, times, ledger.confirmed_h)
 
 
@@ -202,19 +206,12 @@ def lives_of(ledger: "Ledger", name: str) -> Lives:
     first = {f.unit: f for f in sorted(counted, key=lambda f: f.at_powered_ms, reverse=True)}
     if later := len(counted) - len(first):
         source.note(N_("{file}: only a unit's first failure is used; {n} came later."), n=later)
-    times = []
-    for unit in units:
-        failure = first.get(unit.serial)
-        time_ms: float = unit.running_ms(failure.at_powered_ms) if failure else unit.confirmed_ms()
-        if failure and not time_ms:
-            # The ledger dates it at the last passed round, and 0 has no logarithm.
-            time_ms = (failure.found.powered_ms - failure.at_powered_ms) / 2
-            template = N_(
-                "{file}: {unit} failed before it had passed a round on test, and is put halfway "
-                "to when that was found, at {hours:.3g} h."
-            )
-            source.note(template, unit=unit.serial, hours=_hours(time_ms))
-        times.append(_hours(time_ms))
+    times = [
+        _hours(unit.running_ms(failure.at_powered_ms)) or _halfway_h(failure, source)
+        if (failure := first.get(unit.serial))
+        else _hours(unit.confirmed_ms())
+        for unit in units
+    ]
     data = LifeData(times, [unit.serial in first for unit in units])
     return Lives(source, data, [unit.serial for unit in units])
 
@@ -238,6 +235,17 @@ def log_source(ledger: "Ledger", name: str, where: Callable[[int], str]) -> Sour
 
 def _counted(ledger: "Ledger") -> list["Failure"]:
     return list(compress(ledger.roster.failures, ledger.weights))
+
+
+def _halfway_h(failure: "Failure", source: Source, running: int = 1) -> float:
+    """Date a failure that the ledger puts at hour 0, which has no logarithm."""
+    hours = running * _hours(failure.found.powered_ms - failure.at_powered_ms) / 2
+    template = N_(
+        "{file}: {unit} failed before it had passed a round on test, and is put halfway to when "
+        "that was found, at {hours:.3g} h."
+    )
+    source.note(template, unit=failure.unit, hours=hours)
+    return hours
 
 
 def _hours(milliseconds: float) -> float:

@@ -80,7 +80,7 @@ def reassess(
     decimal: table.DecimalOption = None,
     column: table.ColumnOption = None,
 ) -> None:
-    """Reassess service life: fit four models, test them and choose one."""
+    """Reassess service life by the best of four models."""
     import analysis
     from rig.life.distributions import reassessment_readout
     from rig.life_data import read_lives

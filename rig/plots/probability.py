@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from analysis.life.accelerated import STRESSES, AcceleratedFit
 from analysis.life.families import SHIFTED_EXPONENTIAL, Distribution, Family
 from analysis.life.fit import LifeFit
+from analysis.life.maximum import BoundsMethod
 from analysis.life.ranks import Ranks, median_ranks
 from analysis.life.reassessment import Reassessment
 from analysis.life.sample import Floats
@@ -43,11 +44,13 @@ _MOST_LEVELS = 12
 def probability_figure(
     fit: LifeFit, unit: str | None = "h", _: Translate = str, *, confidence: float = 0.95
 ) -> Figure:
-    """Draw the failures, the fitted line and its likelihood-ratio bounds."""
+    """Draw the failures, the fitted line and its two-sided bounds."""
     figure, [axes] = new_figure()
     family, ranks = fit.distribution.family, median_ranks(fit.data)
     shares = _shares(family, ranks.probability[0] / 2, max(_top(ranks.probability), 0.7))
-    value, lower, upper = np.array([fit.reliable_life(1 - f, confidence) for f in shares]).T
+    # With so many failures the two kinds of bound cannot be told apart, and Wald's is far quicker.
+    method: BoundsMethod = "wald" if fit.data.failures > _MOST_POINTS else "likelihood-ratio"
+    value, lower, upper = np.array([fit.reliable_life(1 - f, confidence, method) for f in shares]).T
     height = _height(family, shares)
     _draw_points(axes, family, ranks, INK, _("Failures"))
     axes.plot(value, height, color=BLUE, label=_("Maximum likelihood"))
@@ -55,7 +58,7 @@ def probability_figure(
     # Few failures give bounds that are decades wide, and they must not squeeze the data.
     axes.margins(x=0.2)
     axes.set_xlim(axes.get_xlim())
-    band = _("{confidence:g} % likelihood-ratio bounds").format(confidence=100 * confidence)
+    band = f"{_('Wald') if method == 'wald' else _('Likelihood ratio')}, {100 * confidence:g} %"
     lower, upper = np.clip([lower, upper], 1e-100 if family.logarithmic else None, 1e100)
     axes.fill_betweenx(height, lower, upper, color=BLUE, alpha=0.15, linewidth=0, label=band)
     _number_time(axes, family)

@@ -74,6 +74,7 @@ def test_only_first_failures_are_lives_and_none_is_zero(life, hot):
     text = life("fit", hot)
     assert "1 came later" in text
     assert "A failed before it had passed a round" in text
+    assert "found, at 2.5 h" in life("growth", hot)
 
 
 def test_growth_takes_the_total_time_at_each_failure(life, mild):

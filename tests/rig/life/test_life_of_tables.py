@@ -94,6 +94,7 @@ def test_a_negative_time_is_refused_in_every_analysis_by_its_row(life, table, co
         ("accelerated", "time,humidity 3,0.5 5,0.85", "write 85"),
         ("drift", "time,value 0,1 1,2", "--min or --max"),
         ("drift --max 9", "unit,time,value A,0,1 B,0,1 A,0,2", "row 4: the unit has another"),
+        ("drift --max 9", "pump,time,value A,0,1 A,5,2 B,1,1", "no unit column"),
         ("drift --max 9 --check rail", "time,value 0,1", "is a table"),
     ],
 )
