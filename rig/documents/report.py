@@ -35,6 +35,8 @@ from rig.log.integrity import Verification, verify_log
 from rig.log.reader import LAST, LogReader
 from rig.log.records import utc_datetime
 
+_MOST_CYCLES_LEGIBLE = 12  # in one chart
+
 
 def write_report(log: Path, out: Path, language: Language, details: Path | None = None) -> None:
     """Write a log's report as HTML or DOCX. `details` is a TOML file with [product] and [report].
@@ -142,9 +144,28 @@ def _conditions(draft: Draft, dossier: Dossier) -> None:
         draft.say(_("The conditions were not logged. Attach the chamber's own records."))
         return
     describe_achieved(draft, chronicle)
-    last = chronicle.log.last_sample(ledger.seq)
-    if last and (figure := achieved_figure(chronicle.log, ledger.seq, last.stamp.elapsed_ms, _)):
-        draft.figure(_("Conditions as measured over the whole test"), figure)
+    _charts(draft, chronicle)
+    _course(draft, dossier)
+
+
+def _charts(draft: Draft, chronicle: Chronicle) -> None:
+    _, log, ledger = draft.translate, chronicle.log, chronicle.ledger
+    last, cycle_ms = log.last_sample(ledger.seq), ledger.profile.cycle_ms
+    ends_ms = {
+        _("Conditions as measured over the whole test"): last.stamp.elapsed_ms if last else 0
+    }
+    if ledger.now.profile_ms > _MOST_CYCLES_LEGIBLE * cycle_ms:
+        first_cycle = log.head(log.seq_at("profile_ms", ledger.profile.opening_ms + cycle_ms))
+        ends_ms[_("Conditions as measured to the end of the first cycle")] = (
+            first_cycle.stamp.elapsed_ms
+        )
+    for title, end_ms in ends_ms.items():
+        if figure := achieved_figure(log, ledger.seq, end_ms, _):
+            draft.figure(title, figure)
+
+
+def _course(draft: Draft, dossier: Dossier) -> None:
+    _, ledger, chronicle = draft.translate, dossier.ledger, dossier.chronicle
     draft.subclause(_("Course of the test"))
 
     def summed(episodes: list[Episode]) -> str:

@@ -57,7 +57,7 @@ def _entry_result(dossier: Dossier, first: Round | None, serial: str) -> int | N
 
 def form_h3(draft: Draft, dossier: Dossier) -> None:
     _, clock = draft.translate, dossier.clock
-    draft.annex(_("Form H.3: operating time"))
+    draft.annex(_("Form H.3: operating time"), landscape=True)
     draft.note(
         _(
             "Effective time is confirmed time in test hours, rounded so that the rows add up. "
@@ -73,8 +73,7 @@ def form_h3(draft: Draft, dossier: Dossier) -> None:
     for serial, periods in dossier.periods.items():
         for period in periods:
             number += 1
-            moments = (period.start_utc_ms, period.end_utc_ms)
-            times = (clock.minute(moment).replace(" ", "\n") for moment in moments)
+            times = map(clock.minute, (period.start_utc_ms, period.end_utc_ms))
             rows.append([str(number), serial, *times, *_sums([period]), period.recorder, ""])
         if len(periods) > 1:
             rows.append(_total(_("Sum for {serial}").format(serial=serial), periods))
@@ -82,8 +81,8 @@ def form_h3(draft: Draft, dossier: Dossier) -> None:
     columns = [
         (_("No."), 5.5),
         (_("Serial number"), 13),
-        (_("Start of work"), 13),
-        (_("End of work"), 13),
+        (_("Start of work"), 16),
+        (_("End of work"), 16),
         (_("Effective time (h)"), 10),
         (_("Tests made"), 7),
         (_("Failures found"), 9),

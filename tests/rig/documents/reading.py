@@ -6,21 +6,11 @@ from pathlib import Path
 
 import docx
 
-from rig.cli import main
 from rig.documents.model import Picture, Table
 from rig.documents.report import report_of
 from rig.log.integrity import verify_log
 
 SAMPLES = Path(__file__).parents[3] / "examples" / "data"
-
-
-def durarig(*arguments):
-    """Return the exit status of a command."""
-    try:
-        main([str(argument) for argument in arguments])
-    except SystemExit as ending:
-        return ending.code
-    return 0
 
 
 class Page(HTMLParser):

@@ -3,7 +3,7 @@
 import docx
 import pytest
 
-from tests.rig.documents.reading import SAMPLES, Page, durarig, english_in, word_rows
+from tests.rig.documents.reading import SAMPLES, Page, english_in, word_rows
 
 pytestmark = pytest.mark.usefixtures("quick_figures")
 
@@ -27,25 +27,25 @@ def records(tmp_path):
         ),
     ],
 )
-def test_a_grade_is_not_claimed_on_too_few_records(records, tmp_path, options, conclusion):
+def test_a_grade_is_not_claimed_on_too_few_records(command, records, tmp_path, options, conclusion):
     out = tmp_path / "g.html"
-    assert durarig("grade", records, "--lifetime", "10000 h", "--report", out, *options) == 0
+    assert command("grade", records, "--lifetime", "10000 h", "--report", out, *options).code == 0
     assert ["Conclusion", conclusion] in Page(out).rows
     assert ["Reliable life t(0.8), lower bound", "9,691 h"] in Page(out).rows
 
 
-def test_the_grade_of_a_rehearsal_is_stamped(eventful, tmp_path):
+def test_the_grade_of_a_rehearsal_is_stamped(command, eventful, tmp_path):
     out = tmp_path / "g.html"
-    assert durarig("grade", eventful.log, "--lifetime", "1 h", "--report", out) == 0
+    assert command("grade", eventful.log, "--lifetime", "1 h", "--report", out).code == 0
     assert ["Conclusion", "Grade 1 in a simulation"] in Page(out).rows
     assert '<div class="stamp">SIMULATED</div>' in Page(out).source
 
 
-def test_the_reassessment_reports_the_reference_values(tmp_path):
+def test_the_reassessment_reports_the_reference_values(command, tmp_path):
     failures = [8200, 12500, 15800, 19100, 21700, 24900, 28300, 31000]
     table = "time (h),status,count\n" + "".join(f"{t},F,1\n" for t in failures) + "32000,S,12\n"
     (file := tmp_path / "l.csv").write_text(table, encoding="utf-8")
-    assert durarig("life", "reassess", file, "--report", tmp_path / "r.html") == 0
+    assert command("life", "reassess", file, "--report", tmp_path / "r.html").code == 0
     page = Page(tmp_path / "r.html")
     assert (
         "The mean life is 61,578.4\xa0h, and the reliable life at R = 0.8 is 19,874.6" in page.text
@@ -54,14 +54,14 @@ def test_the_reassessment_reports_the_reference_values(tmp_path):
     assert ["9", "—", "32,000", "has not failed", "12"] in page.rows
 
 
-def test_they_are_wholly_chinese(records, tmp_path):
+def test_they_are_wholly_chinese(command, records, tmp_path):
     out, details = tmp_path / "d.docx", ("--details", SAMPLES / "details.toml", "--lang", "zh")
-    for command in (
+    for arguments in (
         ("reassessment-plan", "--out"),
         ("life", "reassess", SAMPLES / "service-life.csv", "--report"),
         ("grade", records, "--lifetime", "1 y", "--report"),
     ):
-        assert durarig(*command, out, *details) == 0
+        assert command(*arguments, out, *details).code == 0
         assert ["产品名称", "输液泵"] in word_rows(out)
         paragraphs = [paragraph.text for paragraph in docx.Document(out).paragraphs]
         assert english_in("\n".join(sum(word_rows(out), paragraphs))) == []

@@ -1,4 +1,3 @@
-import json
 
 import pytest
 
@@ -6,7 +5,7 @@ from rig.errors import InputError
 from rig.importing import import_forms
 from rig.tables import write_table
 from tests.rig.campaigns import save, small
-from tests.rig.documents.reading import SAMPLES, durarig, report, rows
+from tests.rig.documents.reading import SAMPLES, report, rows
 
 H3, H5 = "unit,start,end,hours,failures\n", "unit,time,classification\n"
 DAY = "all,2025-01-01 00:00,2025-01-02 00:00,24,0\n"
@@ -26,15 +25,14 @@ def imported(tmp_path):
     return run
 
 
-def test_the_sample_gets_its_verdict_replay_and_report(tmp_path, capsys, quick_figures):
+def test_the_sample_gets_its_verdict_replay_and_report(command, tmp_path, quick_figures):
     def output(*arguments):
-        assert durarig(*arguments, "--json") == 0
-        return json.loads(capsys.readouterr().out)
+        return command(*arguments, "--json").json
 
     log = tmp_path / "hand.db"
     forms = ("--hours", SAMPLES / "hand-hours.csv", "--failures", SAMPLES / "hand-failures.csv")
-    command = ("import", SAMPLES / "hand-test.toml", *forms, "--log", log, "--author", "Li Na")
-    made = output(*command)
+    arguments = ("import", SAMPLES / "hand-test.toml", *forms, "--log", log, "--author", "Li Na")
+    made = output(*arguments)
     assert [path.name for path in tmp_path.iterdir()] == ["hand.db"]
     status = output("status", log)
     for each in (made, status):
@@ -43,11 +41,11 @@ def test_the_sample_gets_its_verdict_replay_and_report(tmp_path, capsys, quick_f
     assert status["failures"][0]["found_utc"] == "2025-03-11T06:00:00.000Z"
     assert output("replay", log, "--at", "135 h")["confirmed_h"] == pytest.approx(540, abs=0.2)
     assert output("replay", log, "--plan", "5:6")["verdict"] == "undecided"
-    assert durarig("verify", log) == 0
+    assert command("verify", log).code == 0
     written = [
         "P04",
-        "2025-03-10\n08:00",
-        "2025-03-15\n20:00",
+        "2025-03-10 08:00",
+        "2025-03-15 20:00",
         "131.50",
         "33",
         "1",
@@ -56,7 +54,7 @@ def test_the_sample_gets_its_verdict_replay_and_report(tmp_path, capsys, quick_f
     ]
     assert written in [row[1:9] for row in rows(report(log), "Start of work")]
     before = log.read_bytes()
-    assert durarig(*command) == 2
+    assert command(*arguments).code == 2
     assert log.read_bytes() == before
 
 

@@ -11,7 +11,6 @@ from tests.rig.campaigns import save, small
 from tests.rig.documents.reading import (
     SAMPLES,
     Page,
-    durarig,
     english_in,
     fields,
     report,
@@ -103,14 +102,14 @@ def test_test_hours_and_equivalent_hours_are_both_named(tmp_path, hours, theta0_
     assert rows(document, "Decision table")[0][-1] == f"{0.86 * theta0_h:g}"
 
 
-def test_the_outline_has_all_of_clause_9_and_its_worksheets(tmp_path):
+def test_the_outline_has_all_of_clause_9_and_its_worksheets(command, tmp_path):
     campaign = save(small(plan={"counting": "grading"}), tmp_path / "c.toml")
     sheets = [
         part
         for kind in ("key-parts", "fmeca", "checklist")
         for part in (f"--{kind}", SAMPLES / f"{kind}.csv")
     ]
-    assert durarig("outline", campaign, "--out", tmp_path / "o.html", *sheets) == 0
+    assert command("outline", campaign, "--out", tmp_path / "o.html", *sheets).code == 0
     page = Page(tmp_path / "o.html")
     assert page.tags.count("h2") == 14 + 3
     assert ["Relevant failure of minor severity", "0.5"] in page.rows

@@ -14,7 +14,6 @@ from tests.rig.campaigns import small, units
 from tests.rig.documents.reading import (
     SAMPLES,
     Page,
-    durarig,
     english_in,
     fields,
     report,
@@ -31,7 +30,7 @@ def document(eventful):
 
 
 def moment(cell):
-    return datetime.fromisoformat(cell.replace("\n", " ") + "+08:00")
+    return datetime.fromisoformat(cell + "+08:00")
 
 
 def test_figures_equal_the_ledgers(eventful, document):
@@ -118,11 +117,12 @@ def test_it_points_out_what_an_auditor_would_ask(document):
     assert document.stamps == ["SIMULATED"]
 
 
-def test_both_formats_hold_the_same_tables_in_chinese(eventful, tmp_path, quick_figures):
+def test_both_formats_hold_the_same_tables_in_chinese(command, eventful, tmp_path, quick_figures):
     for name in ("r.html", "r.docx"):
         details = ("--details", SAMPLES / "details.toml")
         assert (
-            durarig("report", eventful.log, "--out", tmp_path / name, "--lang", "zh", *details) == 0
+            command("report", eventful.log, "--out", tmp_path / name, "--lang", "zh", *details).code
+            == 0
         )
     page = Page(tmp_path / "r.html")
     assert page.rows == word_rows(tmp_path / "r.docx")
@@ -143,13 +143,13 @@ def test_both_formats_hold_the_same_tables_in_chinese(eventful, tmp_path, quick_
         "UPDATE events SET data = '{' WHERE kind = 'classified'",
     ],
 )
-def test_an_altered_log_is_reported_as_such(eventful, tmp_path, capsys, quick_figures, change):
+def test_an_altered_log_is_reported_as_such(command, eventful, tmp_path, quick_figures, change):
     log, out = tmp_path / "altered.db", tmp_path / "r.html"
     backup_log(eventful.log, log)
     with closing(sqlite3.connect(log)) as database, database:
         database.execute(change)
-    assert durarig("report", log, "--out", out) == 1
-    assert "was altered" in capsys.readouterr().err
+    said = command("report", log, "--out", out)
+    assert said.code == 1 and "was altered" in said.err
     assert "LOG FAILS VERIFICATION" in Page(out).source.split("@top-right")[1].splitlines()[0]
 
 
@@ -174,9 +174,9 @@ def test_a_test_in_which_no_unit_started(tmp_path, quick_figures):
 @pytest.mark.parametrize(
     ("name", "cause"), [("r.pdf", "must end in .html or .docx"), ("no/r.html", "no folder")]
 )
-def test_a_bad_destination_is_refused(eventful, tmp_path, capsys, name, cause):
-    assert durarig("report", eventful.log, "--out", tmp_path / name) == 2
-    assert cause in capsys.readouterr().err
+def test_a_bad_destination_is_refused(command, eventful, tmp_path, name, cause):
+    said = command("report", eventful.log, "--out", tmp_path / name)
+    assert said.code == 2 and cause in said.err
 
 
 @pytest.mark.parametrize(
@@ -187,8 +187,8 @@ def test_a_bad_destination_is_refused(eventful, tmp_path, capsys, name, cause):
         ("name = 'x'", "neither a [product] nor a [report]"),
     ],
 )
-def test_bad_details_are_refused(eventful, tmp_path, capsys, toml, cause):
+def test_bad_details_are_refused(command, eventful, tmp_path, toml, cause):
     (details := tmp_path / "d.toml").write_text(toml, encoding="utf-8")
-    assert durarig("report", eventful.log, "--out", tmp_path / "r.html", "--details", details) == 2
-    assert cause in capsys.readouterr().err
+    said = command("report", eventful.log, "--out", tmp_path / "r.html", "--details", details)
+    assert said.code == 2 and cause in said.err
     assert not (tmp_path / "r.html").exists()

@@ -1,11 +1,10 @@
-import json
 
 import openpyxl
 import pytest
 
 from rig.errors import InputError
 from rig.worksheets import read_worksheet
-from tests.rig.documents.reading import SAMPLES, durarig
+from tests.rig.documents.reading import SAMPLES
 
 FMECA = "part,mode,severity,rate,alpha,beta,hours\n"
 
@@ -16,17 +15,15 @@ def read(tmp_path, kind, table):
 
 
 @pytest.mark.parametrize("language", ["en", "zh"])
-def test_each_template_can_be_filled_in_and_checked(tmp_path, capsys, language):
+def test_each_template_can_be_filled_in_and_checked(command, tmp_path, language):
     def checked(kind, fill):
         path = tmp_path / f"{kind}.xlsx"
-        assert durarig("worksheet", "new", kind, "--out", path, "--lang", language) == 0
+        assert command("worksheet", "new", kind, "--out", path, "--lang", language).code == 0
         book = openpyxl.load_workbook(path)
         fill(book.active)
         book.save(path)
-        assert durarig("worksheet", "new", kind, "--out", path) == 2
-        capsys.readouterr()
-        assert durarig("worksheet", "check", kind, path, "--json") == 0
-        result = json.loads(capsys.readouterr().out)
+        assert command("worksheet", "new", kind, "--out", path).code == 2
+        result = command("worksheet", "check", kind, path, "--json").json
         assert not any("not used" in note for note in result["notes"])
         return result
 
