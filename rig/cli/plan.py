@@ -92,8 +92,8 @@ def design(
     _present(plan, theta0_h, units, as_json, plot, language)
     if not as_json:
         _ = translator(language)
-        print(f"\n{_('To run it, put this in the campaign, with theta0 or theta1:')}\n")
-        print(campaign_lines(plan))
+        advice = _("To run it, put this in the campaign, with theta0 or theta1:")
+        print(f"\n{advice}\n\n{campaign_lines(plan)}")
 
 
 def _present(

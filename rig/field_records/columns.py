@@ -1,7 +1,7 @@
 """The columns of field records, and the words that users put in them."""
 
 from rig.tables import COUNT, DATE, TEXT, Column, choice
-from rig.tables.columns import Kind
+from rig.tables.columns import FAILED, Kind
 from rig.tables.moments import MOMENT
 
 NO_FAILURE = ("none", "ok", "no failure", "no fault", "无", "无故障", "正常")
@@ -28,12 +28,6 @@ _CLASSIFICATION = choice(
         "unrepaired": ("未修复", "未真正修复"),
         "site-repairable": ("现场可修复",),
         "recovered": ("重启后恢复", "复位后恢复"),
-    }
-)
-_STATUS = choice(
-    {
-        "failed": ("F", "失效", "故障", "failure", "fail"),
-        "suspended": ("S", "截尾", "删失", "未失效", "censored", "running", "运行中", *NO_FAILURE),
     }
 )
 
@@ -72,6 +66,6 @@ COLUMNS = (
     _optional("description", TEXT, "symptom, failure description, 故障现象, 故障描述"),
     _optional("classification", _CLASSIFICATION, "relevance, 故障分类, 关联性"),
     _optional("model", TEXT, "有源医疗器械型号, 型号, 产品型号"),
-    _optional("status", _STATUS, "状态"),
+    _optional("status", FAILED, "状态"),
     _optional("count", COUNT, "数量, 台数", allow_empty=False),
 )

@@ -82,15 +82,15 @@ def _moment(table: Table, index: int, first: Moment | None, second: Moment | Non
 
 def _severity(table: Table, index: int, moment: Moment) -> Severity | None:
     """Return the severity of a row's failure, or None if it records only time."""
-    severity, status = table["severity"][index], table["status"][index]
+    severity, failed = table["severity"][index], table["status"][index]
     description = table["description"][index]
-    sound = moment.no_failure or severity == "none" or status == "suspended"
+    sound = moment.no_failure or severity == "none" or failed is False
     graded = severity not in (None, "none")
-    if sound and (graded or status == "failed"):
+    if sound and (graded or failed):
         name = "severity" if graded else "status"
         raise table.error(index, name, "is of a failure, but the row also says there was none")
     described = description and plain(description).strip("()") not in NO_FAILURE
-    if sound or not (graded or status or described or table["classification"][index]):
+    if sound or not (graded or failed or described or table["classification"][index]):
         return None
     if not graded and "severity" in table and not table["classification"][index]:
         problem = "is empty beside a failure: write critical, major or minor, or none"

@@ -107,7 +107,7 @@ def _hours_at_close(
 ) -> float:
     if not (calendar.closing_date and calendar.hours_per_day):
         return at_h
-    if table["status"][row.place] == "failed":  # the end of its life, as in life data
+    if table["status"][row.place]:  # the end of its life, as in life data
         return at_h
     if row.date:
         return at_h + max(0.0, (calendar.closing_date - row.date) / _DAY) * calendar.hours_per_day

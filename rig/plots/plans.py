@@ -39,10 +39,12 @@ def plan_figure(plan: Plan, _: Translate, theta0_h: float | None = None) -> Figu
         (f"θ0: α = {100 * risks.alpha:.1f} %", 1, 1 - risks.alpha, risks.expected[0]),
     ):
         _mark(chance, mtbf * scale, 100 * share, name)
-        _mark(length, mtbf * scale, expected * scale, name[:2])
+        corner = "lower left" if mtbf == 1 else "lower right"
+        _mark(length, mtbf * scale, expected * scale, name[:2], corner)
     for axes in (chance, length):
-        axes.set_xscale("log")
-        label_log_axis(axes.xaxis)
+        if plan.ratio >= 2:
+            axes.set_xscale("log")
+            label_log_axis(axes.xaxis)
         axes.set_xlabel(_("True MTBF ({unit})").format(unit=unit))
     return figure
 

@@ -15,8 +15,8 @@ _SIGNERS = (
     r"签[字名章]|(?:prepared|recorded|checked|reviewed|approved|tested|signed) by|signature|signed"
 )
 _REMARK = re.compile(
-    rf"(?:{_SIGNERS}|[合总小]计|(?:grand |sub)?totals?|sum)(?: ?[:(_].*)?|以下空白|"
-    r"(?:注\d?|备注|说明|声明|日期|notes?|date|remarks?) ?:.*"
+    rf"(?:{_SIGNERS}|(?:本页)?[合总小累]计|(?:grand |sub)?totals?|sum)(?: ?[:(_].*)?|以下空白|"
+    r"(?:注\d?|备注|说明|声明|\w{0,10}(?:意见|负责人)|日期|notes?|date|remarks?) ?:.*"
 )
 _PROSE = re.compile(
     r"#.*|[^\d:]{1,30}:.*|(?:\S+ ){3}.*[^\W\d]{3}.*|.*[\u3400-\u9fff]{6}.*|[-=_.]{3,}"
@@ -78,7 +78,9 @@ def _is_remark(row: Sequence[Cell], filled: list[Cell], header: Header, places: 
         return True  # nothing in a column that is read
     if is_nothing(filled[-1]) and all(is_nothing(row[place]) for place in places):
         # A form's unused row: dashes, after its number if it has one.
-        return all(map(is_nothing, filled[as_text(first).isdigit() :]))
+        numbered = as_text(first).isdigit()
+        if all(map(is_nothing, filled[1:] if numbered else filled)):
+            return True
     if not isinstance(first, str) or (first[-1].isdigit() and first.isalnum()):
         return False
     text = plain(first[:200])

@@ -101,3 +101,10 @@ YES_NO = choice(
         False: ("no", "n", "否", "0", "false", "无", "不是", "×", "✗", "✘"),
     }
 )
+_FAILED_WORDS = "failed, f, 1, failure, fail, yes, y, true, 是, 故障, 失效, 已失效"
+_SUSPENDED_WORDS = (
+    "suspended, s, 0, suspension, censored, right censored, c, running, "
+    "survived, ok, pass, no, n, false, 否, 截尾, 删失, 右删失, 中止, 正常, 在用, 运行中, "
+    "未失效, 未故障, none, no failure, 无, 无故障"
+)
+FAILED = choice({True: _FAILED_WORDS.split(", "), False: _SUSPENDED_WORDS.split(", ")})

@@ -11,6 +11,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _LOOKALIKES = str.maketrans("−–—。", "---.", "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")
 _NOTHING = {"", "/", "\\", "-", "--", "n/a", "na", "null"}
+_FORM_BLANK = "_ 年月日时分"  # as in __年__月__日
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ def plain(text: str) -> str:
 
 
 def is_nothing(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[-1:].isdigit() and plain(cell) in _NOTHING
+    if not isinstance(cell, str) or cell[-1:].isdigit():
+        return False
+    text = plain(cell)
+    return text in _NOTHING or (text.startswith("_") and not text.strip(_FORM_BLANK))
 
 
 def as_text(cell: Cell) -> str:

@@ -89,10 +89,11 @@ def test_rows_that_are_not_data_are_named(read):
     table = read(
         "Pump records 2024,,\n,,\nNo,Serial,TIME\n1,A,5\n\nNo,Serial,TIME\n2,B,6\n3,,\n"
         "合计,,11\n制表人：王,,审核：\nExported from the service desk\n4,/,/\n"
+        "5,__,__年__月__日\n本页累计：,,11\n使用记录核实意见：,,制造商技术负责人：\n"
     )
     assert (table["time"], table.row_numbers) == ([5, 6], [4, 7])
     notes = "\n".join(table.notes)
-    assert all(f"row {number} " in notes for number in (1, 6, 8, 9, 10, 11, 12))
+    assert all(f"row {number} " in notes for number in (1, 6, 8, 9, 10, 11, 12, 13, 14, 15))
     assert 'columns not used: "No"' in notes
 
 
