@@ -11,17 +11,19 @@ import aiomqtt
 
 from rig.campaign.publishing import Broker, parse_broker
 from rig.errors import InputError
+from rig.live.crew import say
 
 HEARTBEAT_S = 10
 _TIMEOUT_S = 5.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Access:
     broker: Broker
     username: str | None
     password: str | None = field(repr=False)
     tls: ssl.SSLContext | None
+    tries: int = 0
 
     @asynccontextmanager
     async def connect(
@@ -40,8 +42,11 @@ class Access:
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
         client.pending_calls_threshold = 1000
+        self.tries += 1
         try:
             async with client:
+                if self.tries > 1:
+                    say("MQTT: connected.")
                 yield client
         finally:
             # aiomqtt leaves it open when the broker never answers, and we may retry for days.

@@ -15,11 +15,14 @@ from rig.log.records import IN_BAND, POWERED
 def view_of(history: History, moment: Moment, _: Translate) -> dict[str, Any]:
     log, ledger = history.log, moment.ledger
     status, sample = status_of(ledger, _), log.last_sample(ledger.seq)
-    head = log.head()
+    status["recorded_verdict"] = history.recorded_verdict(ledger)
+    if ledger.phase == "finished" and status["recorded_verdict"] != "undecided":
+        status["state"] = "finished"  # other terms may want more time, but the rig did finish
     return {
-        "status": status | {"recorded_verdict": history.recorded_verdict(ledger)},
+        "status": status,
         "now": ledger.now._asdict(),
-        "end": {"seq": head.seq, "elapsed_ms": head.stamp.elapsed_ms},
+        "end_seq": log.head().seq,
+        "next_ms": log.head(ledger.seq + 1).stamp.elapsed_ms,
         "hash": log.head(ledger.seq).hash.hex(),
         "terms": _terms(ledger.campaign),
         "chart": chart_of(ledger, status),

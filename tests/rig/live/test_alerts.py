@@ -41,7 +41,7 @@ def test_alerts_are_in_chinese_and_only_for_the_chosen_occasions(new_rig, webhoo
     with alerting(rig):
         rig.record(alarm(latched=True), alarm("other"))
         rig.run(4, failing=["A01"])
-    assert until(lambda: webhook.text) == "[4.0 h] A01 发生故障。 5 V rail"
+    assert until(lambda: webhook.text) == "[4.0 h] A01 发生失效。 5 V rail"
 
 
 def test_a_refused_alert_is_retried_without_repeating_it_elsewhere(

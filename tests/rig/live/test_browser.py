@@ -155,9 +155,12 @@ def test_actions_without_and_with_the_token(new_rig, serve, visit):
 
 def test_replay_slides_jumps_plays_zooms_and_supposes(rig, serve, visit):
     rig.run(29)
+    at_30_h = rig.seq + 1
     rig.run(4, failing=["A02"])
     rig.run(164)
     rig.finish()
+    rig.clock_ms += 9 * 8760 * MS_PER_H  # which playing must skip, and the charts not show
+    rig.record(ev.Noted(author="Li", reason="archived"))
     page = visit(serve(rig, Replay(rig.seq)).base_url)
     verdict, failures = page.locator("#verdict .word"), page.locator("#failures tbody tr")
     expect(verdict).to_have_text("Accepted")
@@ -174,12 +177,14 @@ def test_replay_slides_jumps_plays_zooms_and_supposes(rig, serve, visit):
     page.mouse.up()
     until(lambda: len(trace(page, "#conditions", "Measured")["y"]) < 20)
     span_h = [int(ms) / MS_PER_H for ms in chart.get_attribute("data-drawn").split()[1:]]
-    assert span_h == pytest.approx([197 - 36, 197 - 24], abs=0.2)
+    assert span_h == pytest.approx([198.5 - 36, 198.5 - 24], abs=0.2)
 
     click(page, "What if…")
     submit(page, plan="4:6")
     expect(verdict).to_have_text("What if: Undecided")
     expect(page.locator("#notices")).to_contain_text("The log's verdict at this moment: Accepted")
+    expect(page.locator("#notices")).to_contain_text("What if (Plan 4:6)")
+    expect(page.locator("#health .word")).to_have_text("Finished")
     click(page, "What if…")
     submit(page, **{"failure-1": "non-relevant"})
     expect(verdict).to_have_text("What if: Accepted")
@@ -187,7 +192,7 @@ def test_replay_slides_jumps_plays_zooms_and_supposes(rig, serve, visit):
     submit(page, plan="", **{"failure-1": ""})
     expect(page.locator("#notices")).to_be_empty()
 
-    page.locator("#player input").fill(str(30 * MS_PER_H))
+    page.locator("#player input").fill(str(at_30_h))
     expect(page.locator("#player output")).to_contain_text("30.0 h")
     expect(verdict).to_have_text("Undecided")
     expect(failures).to_have_count(0)

@@ -53,11 +53,12 @@ export function showConditions(shown, live) {
 }
 
 function span() {
-  const nowMs = view.now.elapsed_ms;
+  const nowMs = Math.min(view.now.elapsed_ms, Math.round(HOUR_MS * view.sample.elapsed_h) + view.terms.gap_ms);
   return zoom ?? [Math.max(0, nowMs - spanMs), Math.max(nowMs, SHORTEST_MS)];
 }
 
 const redraw = coalesced(async () => {
+  if (!view.sample) return;
   const [fromMs, toMs] = span(), { seq } = view.status;
   const rows = ["temperature", "voltage", third.value].filter(Boolean);
   const channel = rows.flatMap((name) => [`${name}_set`, name]).filter((name) => name in view.sample.readings);

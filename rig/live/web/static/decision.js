@@ -26,7 +26,7 @@ export function showDecision({ status, chart }) {
   if (factor) {
     // Equivalent hours have an axis of their own, so that nobody reads one as the other.
     const range = layout.xaxis.range.map((testH) => testH * factor);
-    layout.xaxis2 = axis(_("Equivalent hours of use"), { overlaying: "x", side: "top", range, showgrid: false, tickmode: "auto" });
+    layout.xaxis2 = axis(_("Equivalent hours of use"), { overlaying: "x", side: "top", range, tickformat: ",~f", showgrid: false, tickmode: "auto" });
     layout.legend = { orientation: "h", x: 0.5, xanchor: "center", yref: "container", y: 0, yanchor: "bottom", traceorder: "normal" };
     traces.push({ x: [0], y: [null], xaxis: "x2", showlegend: false });
   }
@@ -86,7 +86,7 @@ function staircase(steps, fromH, toH) {
 function pooled(status, chart) {
   const { confirmed_h: confirmedH, counted_failures: count } = status, { steps } = chart;
   const runningH = Math.max(status.running_h, ...steps.map((step) => step.total_h));
-  const right = 1.15 * Math.max(chart.accept_h?.at(-1) ?? chart.total_h ?? 1, runningH);
+  const right = 1.2 * Math.max(chart.accept_h?.at(-1) ?? chart.total_h ?? 1, runningH);
   const top = Math.max(chart.accept_h?.length ?? chart.failures ?? Math.max(3, count + 1), count) + 0.5;
   const [regions, annotations] = regionsOf(chart, right, top);
   const confirmed = staircase(steps, 0, confirmedH), skip = { hoverinfo: "skip" };
@@ -105,7 +105,7 @@ function pooled(status, chart) {
   ];
   return [traces.filter(Boolean), {
     annotations,
-    xaxis: axis(_("Test hours of all units"), { range: [0, right], tickformat: ",~g" }),
+    xaxis: axis(_("Test hours of all units"), { range: [0, right], tickformat: ",~f" }),
     yaxis: axis(_("Counted failures"), { range: [-0.5, top], dtick: Math.ceil(top / 12) }),
   }];
 }
@@ -130,7 +130,7 @@ function unitByUnit({ units, failures }, { each_h: eachH, limit_h: limitH }) {
   ];
   return [traces.filter(Boolean), {
     barmode: "overlay",
-    xaxis: axis(_("Test hours of each unit"), { range: [0, right], tickformat: ",~g" }),
+    xaxis: axis(_("Test hours of each unit"), { range: [0, right], tickformat: ",~f" }),
     yaxis: axis("", {
       range: [units.length - 0.5, -0.5], showgrid: false,
       tickvals: labelled, ticktext: labelled.map((place) => plain(units[place].serial.slice(-24))),

@@ -22,6 +22,8 @@ export function showForecast(view, fromMs) {
     cases && el("p.soft", _("Time left is to either verdict, with the units now on test.")),
     !cases && chart.each_h && testHours(_("Test hours asked of each unit"), chart.each_h, status),
     !cases && chart.total_h && testHours(_("Test hours asked in all"), chart.total_h, status),
+    chart.failures && figure(_("Failures still to come"), chart.failures - status.counted_failures),
+    chart.kind === "measure" && observedMtbf(status),
   );
 }
 
@@ -30,6 +32,11 @@ function equivalent(testH, { acceleration_factor: factor }) {
 }
 
 const testHours = (label, testH, status) => figure(label, number(testH), equivalent(testH, status));
+
+function observedMtbf(status) {
+  const weight = status.equivalent_failures;
+  return weight > 0 && testHours(_("Observed MTBF, in test hours"), status.confirmed_h / weight, status);
+}
 
 function row({ name, mtbf_h: mtbfH, accept, left_h: leftH, rig_h: rigH }, status) {
   // Rounding must not promise a certainty.
@@ -44,12 +51,11 @@ function row({ name, mtbf_h: mtbfH, accept, left_h: leftH, rig_h: rigH }, status
 
 function outcome({ status, chart, events }) {
   const reached = !status.what_if && status.verdict !== "undecided" && events.find((event) => event.kind === "verdict");
-  const mtbfH = status.equivalent_failures && status.confirmed_h / status.equivalent_failures;
   return [
-    el("p", status.reason),
     reached && figure(_("Verdict reached"), clock(reached.utc_ms), `${_("Profile time")} ${hours(reached.profile_ms / 3.6e6)}`),
     !status.what_if && status.verdict === "undecided" && figure(_("Still to come"), STATES["post-test"]),
-    chart.kind !== "units" && mtbfH > 0 && testHours(_("Observed MTBF, in test hours"), mtbfH, status),
+    chart.kind !== "units" && observedMtbf(status),
+    chart.each_h && testHours(_("Test hours asked of each unit"), chart.each_h, status),
     chart.kind === "mtbf" && testHours(_("θ0, in test hours"), chart.theta0_h, status),
     chart.kind === "mtbf" && testHours(_("θ1, in test hours"), chart.theta1_h, status),
   ];

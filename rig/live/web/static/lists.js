@@ -68,7 +68,7 @@ function resultCell(found, manual) {
   if (!found) return "—";
   const { result, value, note = "" } = found;
   if (result === "error") return el("span.toned.warn", { title: note }, _("Not measured"));
-  const [mark, word, classes] = result === "pass" ? ["✓", _("Passed"), ""] : ["✗", _("Did not pass"), "toned.bad"];
+  const [mark, word, classes] = result === "pass" ? ["✓", _("Passed"), ""] : ["×", _("Did not pass"), "toned.bad"];
   return el(`span.nowrap.${classes}`, { title: note }, `${mark} ${value == null ? word : manual ? value : value.toPrecision(5)}`);
 }
 

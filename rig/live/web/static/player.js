@@ -14,6 +14,16 @@ const SPEEDS = [
 ];
 const COUNTINGS = [["mtbf", _("By the MTBF standard")], ["lifetime", _("By the lifetime standard")], ["grading", _("By the grading standard")]];
 
+/** Say which terms a what-if changes. */
+export function describe({ plan, theta0_h: theta0H, counting, classifications = {} }) {
+  return [
+    plan && _("Plan {name}", { name: plan }),
+    theta0H && `θ0 = ${hours(theta0H)}`,
+    counting && Object.fromEntries(COUNTINGS)[counting],
+    ...Object.entries(classifications).map(([number, name]) => `#${number} ${CLASSIFICATIONS[name]}`),
+  ].filter(Boolean).join(" · ");
+}
+
 export class Player {
   /** `go` asks for a place in the log, and `suppose` for other terms; both return promises. */
   constructor({ go, suppose, plans, speed }) {
@@ -21,15 +31,16 @@ export class Player {
     const speeds = speed && !SPEEDS.some(([each]) => each === speed) ? [[speed, `× ${speed}`], ...SPEEDS] : SPEEDS;
     this.speed = el("select", { id: "speed", ariaLabel: _("Speed") }, options(speeds, speed ?? 3600));
     this.toggle = el("button.main", { id: "play", onclick: () => (this.playing ? this.pause() : this.play()) });
-    this.slider = el("input", { type: "range", min: 0, ariaLabel: _("Time in the test") });
-    this.slider.oninput = () => this.visit({ elapsed_ms: Number(this.slider.value) });
+    this.slider = el("input", { type: "range", min: 1, ariaLabel: _("Time in the test") });
+    // It runs over records, not time: a note made a year later must not squeeze the test into a corner.
+    this.slider.oninput = () => this.visit({ seq: Number(this.slider.value) });
     this.marks = el("div.marks");
     this.place = el("output");
     const jump = (id, sign, label) => el("button", {
       id, title: label, ariaLabel: label, onclick: () => this.visit({ seq: this.view.status.seq, jump: id }),
     }, sign);
     $("#player").append(
-      el("div.tools", jump("previous", "❮", _("Previous event")), this.toggle, jump("next", "❯", _("Next event")), this.speed,
+      el("div.tools", jump("previous", "←", _("Previous event")), this.toggle, jump("next", "→", _("Next event")), this.speed,
         button(_("What if…"), () => this.askWhatIf())),
       el("div.track", this.marks, this.slider),
       this.place,
@@ -39,13 +50,12 @@ export class Player {
 
   show(view, whatIf, settled) {
     Object.assign(this, { view, whatIf });
-    const endMs = view.end.elapsed_ms;
-    this.slider.max = endMs;
-    if (settled) this.slider.value = view.now.elapsed_ms;
+    this.slider.max = view.end_seq;
+    if (settled) this.slider.value = view.status.seq;
     this.place.textContent = `${clock(view.now.utc_ms)} · ${hours(view.status.profile_h)}`;
     // Only what has happened by now is marked.
     const marked = view.events.filter((event) => ["failure", "alarm"].includes(event.kind));
-    fill(this.marks, marked.map((event) => el("i", { style: `left: ${(100 * event.elapsed_ms) / (endMs || 1)}%` })));
+    fill(this.marks, marked.map((event) => el("i", { style: `left: ${(100 * event.seq) / view.end_seq}%` })));
   }
 
   visit(place) {
@@ -59,12 +69,14 @@ export class Player {
   }
 
   async play() {
-    const turn = (this.playing = {}), { now, end } = this.view;
+    const turn = (this.playing = {}), atEnd = () => this.view.status.seq >= this.view.end_seq;
     this.toggle.textContent = _("Pause");
-    let atMs = now.elapsed_ms < end.elapsed_ms ? now.elapsed_ms : 0, before = performance.now();
+    let atMs = atEnd() ? 0 : this.view.now.elapsed_ms, before = performance.now();
     while (this.playing === turn) {
       await Promise.all([this.go({ elapsed_ms: Math.round(atMs) }), new Promise((done) => setTimeout(done, FRAME_MS))]);
-      if (this.playing === turn && atMs >= this.view.end.elapsed_ms) this.pause();
+      const { now, next_ms: nextMs, terms } = this.view, arrived = now.elapsed_ms <= atMs + 1;
+      if (this.playing === turn && arrived && atEnd()) this.pause();
+      if (arrived && nextMs - now.elapsed_ms > terms.gap_ms) atMs = Math.max(atMs, nextMs); // nothing was logged
       atMs += this.speed.value * (performance.now() - before);
       before = performance.now();
     }

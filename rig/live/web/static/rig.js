@@ -5,7 +5,7 @@ import { showDecision } from "./decision.js";
 import { $, fill, notice, pill } from "./dom.js";
 import { showForecast } from "./forecast.js";
 import { showLists } from "./lists.js";
-import { Player } from "./player.js";
+import { describe, Player } from "./player.js";
 import { ask, coalesced, follow } from "./server.js";
 import { showHealth, showVerdict } from "./signals.js";
 import { _, language, offerOtherLanguage, VERDICTS } from "./words.js";
@@ -88,7 +88,10 @@ function showNotices() {
   const status = view?.status, recorded = status && VERDICTS[status.recorded_verdict][0];
   fill($("#notices"),
     trouble && notice(trouble),
-    status?.what_if && notice(_("What if: these are not the test's own terms. The log's verdict at this moment: {recorded}.", { recorded }), "supposed"),
+    status?.what_if && notice(
+      _("What if ({terms}): these are not the test's own terms. The log's verdict at this moment: {recorded}.", { terms: describe(JSON.parse(whatIf)), recorded }),
+      "supposed",
+    ),
     status && !status.what_if && status.verdict !== status.recorded_verdict && notice(
       _("The verdicts differ. Recorded in the log: {recorded}. Recomputed from its events: {recomputed}.", { recorded, recomputed: VERDICTS[status.verdict][0] }),
     ),
@@ -98,7 +101,7 @@ function showNotices() {
 /** The address names the moment, so that it can be passed on and outlasts a change of language. */
 function keepLink() {
   const url = new URL(location);
-  for (const [name, value] of [["seq", place && view.status.seq], ["what_if", view.status.what_if && whatIf]]) {
+  for (const [name, value] of [["seq", place && view.status.seq], ["what_if", place && view.status.what_if && whatIf]]) {
     if (value) url.searchParams.set(name, value);
     else url.searchParams.delete(name);
   }
@@ -115,6 +118,7 @@ function heard(message) {
   if (beat && !place && (changed || trouble || beat.seq !== view?.status.seq)) refresh();
 }
 
+$("#language").addEventListener("click", () => view && keepLink());
 offerOtherLanguage($("#language"));
 $("#mode").onclick = () => player.visit(place ? null : { seq: view.status.seq });
 if (!setup.replay) follow(`api/stream?lang=${language}`, heard);

@@ -20,7 +20,7 @@ function wellbeing({ status, hold }, beat) {
   if (["waiting", "paused", "stopped", "interrupted"].includes(status.state)) return ["warn", state, ""];
   if (status.questions.length) return ["warn", _("Operator needed"), state];
   if (status.state !== "running") return ["info", state, ""];
-  const next = status.next_round_h == null ? "" : _("Next check round in {time}", { time: duration(3600 * status.next_round_h) });
+  const next = !status.next_round_h ? "" : _("Next check round in {time}", { time: duration(3600 * status.next_round_h) });
   return ["good", _("Running normally"), next];
 }
 
