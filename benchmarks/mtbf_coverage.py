@@ -83,8 +83,9 @@ def main() -> None:
         generator = random.Random(1)
         samples = {truth: [run(truth, generator) for _ in range(TRIALS)] for truth in TRUTHS}
         cells = []
+        exact = partial(exact_coverage, plan) if plan else None
         for two_sided in (False, True):
-            for coverage in (chi_square_coverage, plan and partial(exact_coverage, plan)):
+            for coverage in (chi_square_coverage, exact):
                 if coverage is None:
                     cells.append("-")
                     continue
