@@ -55,6 +55,6 @@ def _worked_example(tmp_path_factory):
 
 @pytest.fixture
 def finished(_worked_example, tmp_path):
-    """A finished rehearsal's log, with campaign.toml beside it, for the test to do with as it likes."""
+    """A copy of a finished rehearsal's log, with campaign.toml beside it."""
     shutil.copy(_worked_example / "campaign.toml", tmp_path)
     return shutil.copy(_worked_example / "campaign.db", tmp_path / "campaign.db")

@@ -64,7 +64,10 @@ class Station(ABC, Generic[D, R]):
             except InstrumentError as error:
                 self._note_failure(error)
                 await self.driver.close()
-                await asyncio.sleep(_BACK_OFF_S[min(self._failures, len(_BACK_OFF_S)) - 1])
+                wait_s = _BACK_OFF_S[min(self._failures, len(_BACK_OFF_S)) - 1]
+                await asyncio.sleep(
+                    min(wait_s, 2 * self.recorder.ledger.campaign.logging.every / 1000)
+                )
 
     async def make_safe(self) -> list[str]:
         """With `run` ended, try every step of the safe state. Return those that failed."""

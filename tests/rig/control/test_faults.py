@@ -160,7 +160,7 @@ def test_a_stuck_chamber_holds_the_profile_then_raises_the_alarm(tmp_path):
     assert drill.run() == "unattended"
     [hold], [alarm] = drill.events(ev.HoldStarted), drill.events(ev.AlarmRaised)
     assert (hold.body.causes, alarm.body.code) == (("temperature",), "held-too-long")
-    # The ramp from 10 °C begins at 2 h. It passes 12 °C after 2 min, and 15 min later is out of reach.
+    # The ramp from 10 °C begins at 2 h. It passes 12 °C 2 min later, and the lag allows 15 more.
     assert hold.stamp.profile_ms / 60_000 == pytest.approx(137, abs=1.5)
     assert alarm.stamp.profile_ms == hold.stamp.profile_ms
     assert (alarm.stamp.elapsed_ms - hold.stamp.elapsed_ms) / 60_000 == pytest.approx(60, abs=1.5)

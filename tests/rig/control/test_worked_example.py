@@ -10,7 +10,7 @@ REFERENCE = Path(__file__).parents[4] / "shared" / "examples" / "worked-example.
 
 
 def assert_right_outcome(status):
-    """A02 earns 29 h. One failure puts the line at 1.55 x 400 h, so the rest need 591 / 3 h each."""
+    """A02 earns 29 h. One failure puts the line at 1.55 x 400 h, so the rest need 197 h each."""
     assert (status["verdict"], status["state"]) == ("accept", "finished")
     assert status["counted_failures"] == 1
     assert 620 <= status["confirmed_h"] <= 621
