@@ -11,7 +11,7 @@ from rig.log.reader import LogReader
 from rig.log.records import Event
 
 _RUNNING = ("running", "holding", "post-test", "pre-test", "finished")
-_CAUSES = (ev.ControllerEnded, ev.Paused, ev.Stopped, ev.AlarmRaised, ev.StepAsked)
+_CAUSES = (ev.ControllerEnded, ev.Paused, ev.Stopped, ev.AlarmRaised)
 _ENTRIES = (
     ev.SettingsChanged,
     ev.ClockStepped,
@@ -60,6 +60,7 @@ class Chronicle:
         self.identities: dict[str, list[str]] = defaultdict(list)
         self.versions = {log.started.version: None}
         self.power_cycles = 0
+        self.cycle_restarts: list[tuple[int, int]] = []  # each record's number, and how far back
         self.decided_utc_ms: int | None = None
         self._utc_ms_at: dict[int, tuple[int, int]] = {}  # first and last, by the powered clock
         self._open_alarms: dict[tuple[str, str], Episode] = {}
@@ -97,6 +98,8 @@ class Chronicle:
                 self.identities[body.instrument].append(body.identity)
             case ev.PowerCycled():
                 self.power_cycles += 1
+            case ev.CycleRestarted():
+                self.cycle_restarts.append((event.seq, body.back_ms))
             case ev.Worked():
                 self.worked.append(event)
             case ev.PhaseEntered():

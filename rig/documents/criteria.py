@@ -1,5 +1,6 @@
 """What is measured, with which instruments, and what counts as a failure."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 
@@ -45,7 +46,7 @@ def equipment_table(
         rows.append(
             [
                 f"{_(_ROLES[driver_info(instrument.driver).role])}\n({name})",
-                (identities or {}).get(name) or instrument.driver,
+                re.sub(", ?", ", ", (identities or {}).get(name) or instrument.driver),
                 calibration.certificate or _SHORT_BLANK,
                 str(calibration.expires or _SHORT_BLANK),
                 f"±{calibration.error:g}" if calibration.error else _SHORT_BLANK,
@@ -107,6 +108,11 @@ def counting_table(draft: Draft, counting: Counting) -> None:
         [(_("Kind of failure"), 80), (_("Counted as"), 20)],
         ([name, f"{failure_weights(found, counting)[-1]:g}"] for name, found in cases),
     )
+
+
+def plan_counting(draft: Draft, counting: Counting) -> None:
+    _ = draft.translate
+    counting_table(draft, counting)
     draft.note(
         _(
             "A failure is relevant until a named person classifies it otherwise, with a reason. "

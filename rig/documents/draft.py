@@ -86,9 +86,11 @@ class Draft:
             self.add(Paragraph(f"{letter})\t{text}", "item"))
 
     def supplied(self, text: str) -> None:
-        """Add the user's own words, or lines to write them on."""
-        for line in text.splitlines() or [BLANK * 5] * 2:
+        """Add the user's own words, or a box to write them in."""
+        for line in text.splitlines():
             self.say(line)
+        if not text:
+            self.add(Table([1.0], [[Cell("", lines=3)]]))
 
     def table(
         self,
@@ -120,7 +122,9 @@ class Draft:
         ]
         page_mm = TEXT_WIDTH_MM[self._parts[-1].landscape]
         widths = shares([width for __, width in columns], least_mm, page_mm)
-        whole = len(body) <= _MOST_ROWS_KEPT_WHOLE and _is_short(cells)
+        whole = len(body) <= _MOST_ROWS_KEPT_WHOLE and _is_short(
+            cells, _MOST_CHARACTERS_KEPT_WHOLE // 3
+        )
         self.add(Table(widths, cells, header, title, whole, joined))
 
     def readout(self, title: str, readout: Readout) -> None:
@@ -198,5 +202,5 @@ def _form_row(line: Sequence[Field] | Sequence[Cell]) -> list[Cell]:
     return row
 
 
-def _is_short(rows: Sequence[Sequence[Cell]]) -> bool:
-    return sum(len(cell.text) for row in rows for cell in row) <= _MOST_CHARACTERS_KEPT_WHOLE
+def _is_short(rows: Sequence[Sequence[Cell]], most: int = _MOST_CHARACTERS_KEPT_WHOLE) -> bool:
+    return sum(len(cell.text) for row in rows for cell in row) <= most

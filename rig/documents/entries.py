@@ -97,8 +97,6 @@ def event_text(draft: Draft, body: ev.Body) -> str:
             return hold_text(body.causes, _)
         case ev.ControllerStarted():
             return _("The controller ended with no warning, as in a crash or a power cut.")
-        case ev.StepAsked():
-            return _("A step of the profile waited for the operator.")
         case ev.Noted():
             return body.reason
         case ev.Action():

@@ -2,7 +2,7 @@
 
 from analysis.counting import plan_count
 from analysis.decisions import MeasureRule, MtbfRule
-from rig.documents.criteria import counting_table, time_rules
+from rig.documents.criteria import plan_counting, time_rules
 from rig.documents.dossier import Dossier
 from rig.documents.draft import NOTHING, Draft, Row, label
 from rig.documents.failure_forms import dated_utc_ms, symptom
@@ -72,7 +72,7 @@ def describe_failures(draft: Draft, dossier: Dossier) -> None:
     )
     draft.table(_("Failures in the test"), columns, rows)
     draft.note(_("Each has its own form H.5 in the annexes, with its handling and its history."))
-    counting_table(draft, ledger.counting)
+    plan_counting(draft, ledger.counting)
 
 
 def describe_data(draft: Draft, dossier: Dossier) -> None:

@@ -14,7 +14,7 @@ from rig.documents.details import (
     today,
 )
 from rig.documents.draft import Draft
-from rig.documents.model import Paragraph
+from rig.documents.model import Cell, Paragraph
 from rig.documents.provenance import DataFile
 from rig.evaluation.history import History
 from rig.evaluation.readout import Readout, hours, number
@@ -48,11 +48,11 @@ def write_grading(
     assessors(draft, details, (_("Claimed service life"), hours(readout.fields["lifetime_h"])))
     references(draft, "grading")
     draft.clause(_("Data collected"))
-    source.describe(draft)
+    notes = source.describe(draft, readout.notes)
     _method(draft, readout)
     draft.clause(_("Results"))
     draft.fields(readout.facts)
-    draft.items(readout.notes)
+    draft.items(notes)
     draft.figure(_("The grade, and the failures over time"), grade_figure(readout.fields, _))
     if readout.rows:
         draft.readout(_("Failures that count, in order of time"), readout)
@@ -62,12 +62,11 @@ def write_grading(
     recommendations(draft, details.report)
     if history.origin == "field":
         draft.subclause(_("Declaration"))
-        draft.say(
-            _(
-                "The units were chosen at random, whether or not they had failed, and their "
-                "records are true and complete (annex C of the standard)."
-            )
+        declaration = _(
+            "The units were chosen at random, whether or not they had failed, and their "
+            "records are true and complete (annex C of the standard)."
         )
+        draft.form([Cell(declaration, span=4)], joined=True)
         draft.signatures(_("Manufacturer's quality lead"))
     _units(draft, history)
     title = _("Reliability grading report")

@@ -8,7 +8,7 @@ from rig.campaign.forecast import forecast
 from rig.campaign.plan import rule_of
 from rig.campaign.schema import Campaign
 from rig.documents.charts import lines_figure, profile_figure
-from rig.documents.criteria import checks_table, counting_table, equipment_table, time_rules
+from rig.documents.criteria import checks_table, equipment_table, plan_counting, time_rules
 from rig.documents.details import Details, approvals, campaign_references, cover, product_form
 from rig.documents.draft import BLANK, Draft, boxes
 from rig.documents.model import Document
@@ -29,6 +29,7 @@ def outline_of(
         (_("Kind of test"), kind_of_test(rule, _)),
         (_("Place"), details.report.place),
     )
+    approvals(draft)
     draft.new_page()
     draft.clause(_("Purpose and scope"))
     draft.supplied(details.report.purpose)
@@ -65,8 +66,6 @@ def outline_of(
     _failure_handling(draft)
     draft.clause(_("Other remarks"))
     draft.supplied(details.report.remarks)
-    draft.clause(_("Approval"))
-    approvals(draft)
     for worksheet in worksheets:
         _annex(draft, worksheet)
     return draft.finish(_("Lifetime test outline"), campaign.name, details.report.number)
@@ -122,7 +121,7 @@ def _failure_criteria(draft: Draft, campaign: Campaign) -> None:
             "standard lists, such as misuse or a fault of the test equipment."
         )
     )
-    counting_table(draft, campaign.plan.counting)
+    plan_counting(draft, campaign.plan.counting)
 
 
 def _maintenance(draft: Draft, campaign: Campaign) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rig.documents.details import Details, read_details
-from rig.documents.draft import Draft, software
+from rig.documents.draft import Draft, Field, software
 from rig.documents.model import Document
 from rig.documents.saving import save_document
 from rig.errors import RigError
@@ -30,18 +30,27 @@ class DataFile:
         if self._ledger and self.verification:
             stamp_log(draft, self._ledger, self.verification)
 
-    def describe(self, draft: Draft) -> None:
-        _ = draft.translate
+    def describe(self, draft: Draft, notes: Iterable[str], *more: Field) -> list[str]:
+        """Add the notes on how the file was read, and return those that are on the result."""
+        _, path = draft.translate, str(self.path)
         if self.verification:
-            describe_log(draft, self.path, self.verification)
-            return
-        draft.fields(
-            [
-                (_("Data file"), self.path.name),
-                ("SHA-256", hashlib.sha256(self.path.read_bytes()).hexdigest()),
-                (_("Document written with"), software()),
-            ]
-        )
+            describe_log(draft, self.path, self.verification, *more)
+        else:
+            draft.fields(
+                [
+                    *more,
+                    (_("Data file"), self.path.name),
+                    ("SHA-256", hashlib.sha256(self.path.read_bytes()).hexdigest()),
+                    (_("Document written with"), software()),
+                ]
+            )
+        others = []
+        for note in notes:
+            if note.startswith(path):
+                draft.note(note.replace(path, self.path.name))
+            else:
+                others.append(note)
+        return others
 
     def save(self, document: Document, out: Path) -> None:
         save_document(document, out)
@@ -75,15 +84,12 @@ def stamp_log(draft: Draft, ledger: Ledger, verification: Verification) -> None:
         )
 
 
-def describe_log(
-    draft: Draft, log: Path, verification: Verification, versions: Iterable[str] = ()
-) -> None:
+def describe_log(draft: Draft, log: Path, verification: Verification, *more: Field) -> None:
     _ = draft.translate
-    recorders = draft.listing(f"durarig {version}" for version in versions)
     draft.fields(
         [
+            *more,
             (_("Log file"), log.name),
-            *([(_("Recorded with"), recorders)] if recorders else []),
             (_("Document written with"), software()),
             (_("Hash chain"), _("LOG FAILS VERIFICATION") if verification.problem else _("Intact")),
             (_("Records verified"), str(verification.records)),

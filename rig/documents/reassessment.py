@@ -29,6 +29,7 @@ def plan_of(details: Details, language: Language) -> Document:
     draft = Draft(language)
     _, report = draft.translate, details.report
     cover(draft, details, (_("Place"), report.place))
+    approvals(draft)
     draft.new_page()
     draft.clause(_("Purpose and scope"))
     draft.supplied(report.purpose)
@@ -55,8 +56,6 @@ def plan_of(details: Details, language: Language) -> Document:
     _method(draft)
     draft.clause(_("Other remarks"))
     draft.supplied(report.remarks)
-    draft.clause(_("Approval"))
-    approvals(draft)
     return draft.finish(_("Service life reassessment plan"), details.product.name, report.number)
 
 
@@ -81,8 +80,7 @@ def write_reassessment(
     assessors(draft, details, (_("Claimed service life"), ""))
     references(draft, "reassessment")
     draft.clause(_("Data collected"))
-    source.describe(draft)
-    draft.fields([readout.facts[0], (_("Unit of time"), unit or "")])
+    notes = source.describe(draft, readout.notes, readout.facts[0], (_("Unit of time"), unit or ""))
     _method(draft)
     draft.clause(_("Course of the evaluation"))
     _ranks(draft, result)
@@ -96,7 +94,7 @@ def write_reassessment(
     draft.readout(_("Test of fit, squared error and lives"), readout)
     draft.clause(_("Results"))
     draft.fields(readout.facts[1:])
-    draft.items(readout.notes)
+    draft.items(notes)
     draft.clause(_("Conclusion and recommendations"))
     draft.subclause(_("Conclusion"))
     draft.add(Paragraph(_conclusion(draft, readout, unit), "verdict"))

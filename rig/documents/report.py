@@ -100,10 +100,9 @@ def _compose(draft: Draft, dossier: Dossier) -> Document:
     findings.conclude(draft, dossier)
     recommendations(draft, report)
     draft.clause(_("People responsible, and the record"))
-    draft.fields([(_("People responsible"), report.people)])
-    describe_log(
-        draft, dossier.chronicle.log.path, dossier.verification, dossier.chronicle.versions
-    )
+    recorders = draft.listing(f"durarig {version}" for version in dossier.chronicle.versions)
+    people = (_("People responsible"), report.people), (_("Recorded with"), recorders)
+    describe_log(draft, dossier.chronicle.log.path, dossier.verification, *people)
     form_h1(draft, dossier)
     form_h3(draft, dossier)
     form_h4(draft, dossier)

@@ -37,7 +37,8 @@ def applies_voltage_mix(campaign: Campaign) -> bool:
 def describe_stress(draft: Draft, campaign: Campaign) -> None:
     _, profile, tolerances = draft.translate, profile_of(campaign), campaign.tolerances
     name = _PROFILES.get(campaign.profile.use or "", N_("Made for this test"))
-    band = f"±{tolerances.temperature:g} °C, ±{tolerances.voltage_percent:g} % U"
+    band = f"±{tolerances.temperature:g} °C"
+    band += f", ±{tolerances.voltage_percent:g} % U" * applies_voltage_mix(campaign)
     humid = any(step.humidity_pct for step in profile.steps)
     draft.fields(
         [

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 _WORD = re.compile(r"[^ \n\u2003\u2e80-\uffef]+")  # Chinese may break anywhere
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
-_CHARACTER_MM, _BOLD_CHARACTER_MM, _PADDING_MM = 1.9, 2.0, 3.2
+_CHARACTER_MM, _BOLD_CHARACTER_MM, _PADDING_MM = 1.9, 2.3, 3.2
 _LONGEST_KEPT_WHOLE = 18
 
 
@@ -14,7 +14,7 @@ def least_width_mm(heading: str, texts: Iterable[str]) -> float:
     longest = max((len(word) for each in words for word in each), default=0)
     longest_bold = max(map(len, _WORD.findall(heading)), default=0)
     body_mm = _CHARACTER_MM * min(longest, _LONGEST_KEPT_WHOLE)
-    return _PADDING_MM + max(body_mm, _BOLD_CHARACTER_MM * max(longest_bold, 3.5))
+    return _PADDING_MM + max(body_mm, _BOLD_CHARACTER_MM * max(longest_bold, 3))
 
 
 def shares(wishes: Sequence[float], least_mm: Sequence[float], page_mm: float) -> list[float]:

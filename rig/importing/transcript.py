@@ -49,7 +49,10 @@ def import_forms(
         campaign=file.campaign.as_logged(),
     )
     paths = [*(path for _, path in sources), *filter(None, [failures])]
-    receipt = ev.Noted(author=author, reason="\n".join(map(_fingerprint, dict.fromkeys(paths))))
+    receipt = ev.Noted(
+        author=author,
+        reason="\n".join(map(_fingerprint, dict.fromkeys(paths))),
+    )
     try:
         folder = TemporaryDirectory(dir=log.parent, prefix=".import")
     except OSError as error:

@@ -1,4 +1,3 @@
-
 import pytest
 
 from rig.errors import InputError

@@ -111,7 +111,8 @@ def test_the_outline_has_all_of_clause_9_and_its_worksheets(command, tmp_path):
     ]
     assert command("outline", campaign, "--out", tmp_path / "o.html", *sheets).code == 0
     page = Page(tmp_path / "o.html")
-    assert page.tags.count("h2") == 14 + 3
+    assert page.tags.count("h2") == 13 + 3
+    assert ["Prepared by", "Reviewed by", "Approved by"] in page.rows
     assert ["Relevant failure of minor severity", "0.5"] in page.rows
     assert ["Pump head", "II", "0.06"] in page.rows
     assert ["Tolerance band", "±2 °C, ±2 % U"] in page.rows

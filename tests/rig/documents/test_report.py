@@ -162,6 +162,15 @@ def test_an_unfinished_test_with_no_supply_says_both(tmp_path, quick_figures):
     assert not rows(document, "Voltage as achieved")
 
 
+def test_time_outside_the_chamber_is_not_claimed_at_its_temperature(tmp_path, quick_figures):
+    cold = {"temperature": 10, "lasts": "1 h"}
+    steps = [cold | {"in_chamber": False, "once": True}, cold]
+    drill = Drill(tmp_path, small(profile={"steps": steps, "power_cycles": None}))
+    drill.run(until_h=1.5)
+    shown = {row[0]: row[1] for row in rows(report(drill.log), "Temperature as achieved")}
+    assert shown == {"10": "0.50", "Units outside the chamber": "1.00"}
+
+
 def test_a_test_in_which_no_unit_started(tmp_path, quick_figures):
     broken = {"failures": [{"unit": "U1", "after": "0 s"}]}
     drill = Drill(tmp_path, small(units=units(1), simulation=broken))
