@@ -60,7 +60,8 @@ class Curve:
         scatter = np.sqrt(squares[drawn] / random.chisquare(worth - 2, DRAWS))
         noise = scatter * random.normal(size=(2, DRAWS))
         drawn[0], noise[:, 0] = best, 0  # the least-squares path itself
-        level = unit.value.mean() + noise[0] / np.sqrt(n)
+        # The 1 is the noise of the reading that will be found past the limit.
+        level = unit.value.mean() + noise[0] * np.sqrt(1 + 1 / n)
         rate = slope[drawn] + noise[1] / np.sqrt(spread[drawn])
 
         now = level + rate * x[drawn, -1]

@@ -51,6 +51,11 @@ def drift_figure(
         axes.fill([path.age, *ends], [last, limit, limit], color=colour, alpha=0.15, linewidth=0)
         axes.plot([path.age, path.age + left.value], [last, limit], ":", color=colour)
         axes.plot(path.age + left.value, limit, "o", color=colour, markersize=5)
+    # A dead unit's reading of 0 must not squeeze the others flat.
+    paths = [outlook.readings.drifting_part(limits).value for outlook in forecast.outlooks]
+    shown = np.concatenate([*paths, [limit for limit, __ in limits.sides]])
+    margin = np.ptp(shown) / 12
+    axes.set_ylim(shown.min() - margin, shown.max() + margin)
     axes.set(xlabel=time_label(unit, _), ylabel=value_name[:60])
     if named:
         labels = [f" {name[:30]}" for name in colours]  # a leading "_" would hide one
