@@ -8,7 +8,7 @@ from rig.campaign.loading import read_campaign
 from rig.journal import open_journal
 from rig.log import events as ev
 from rig.log.records import MS_PER_H, Stamp
-from rig.running import RunOptions, begin_or_resume
+from rig.opening import begin_or_resume
 from tests.rig.campaigns import save, small, units
 
 PERIOD_MS = 10_000
@@ -21,7 +21,7 @@ def write_log(folder: Path, days: int) -> tuple[Path, Path]:
         save(tables | {"profile": {"use": "class-III"}, "schedule": {}}, folder / f"{days}.toml")
     )
     log = folder / f"{days}.db"
-    begin_or_resume(file, log, RunOptions(simulate=True))
+    begin_or_resume(file, log, simulate=True)
     results = tuple(ev.Result(unit.serial, "rail", "pass", 5.00123) for unit in file.campaign.units)
     with open_journal(log, batch_s=5) as journal:
         profile, utc_ms = journal.ledger.profile, journal.ledger.now.utc_ms

@@ -3,34 +3,27 @@
 import asyncio
 import math
 import random
-import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
-from rig.campaign.changes import changes_between
-from rig.campaign.channels import extra_channels
 from rig.campaign.forecast import forecast
 from rig.campaign.loading import CampaignFile
-from rig.campaign.schema import Campaign
 from rig.control import alarms
 from rig.control.controller import Controller, Ending
 from rig.control.recorder import Recorder
 from rig.control.surroundings import RealWorld, Surroundings
 from rig.errors import InputError, RigError
 from rig.journal import Journal, open_journal
-from rig.ledger import Ledger, read_ledger
+from rig.ledger import Ledger
 from rig.live.watching import check_options, watching
 from rig.log import events as ev
 from rig.log.connection import LogWriteError, sibling
-from rig.log.integrity import check_before_writing
 from rig.log.lock import writing_lock
-from rig.log.reader import LogReader
-from rig.log.writer import create_log
-from rig.signals import ending_on_signals
+from rig.opening import Opening, begin_or_resume
+from rig.signals import Signals, catching_signals
 from rig.virtual_time import run_virtual
 
 _LOCK_PATIENCE_S = 2.0  # an action or a look at the status holds the lock for a moment
@@ -56,20 +49,18 @@ def run(
 ) -> str:
     """Run until there is a reason to end, and return it. Raise RigError for a fault."""
     _check_options(file, options)
-    with writing_lock(log, _LOCK_PATIENCE_S):
-        campaign, change = begin_or_resume(file, log, options)
-        with ExitStack() as stack:
-            watchers = stack.enter_context(
-                watching(log, campaign, serve=options.serve, mqtt=options.mqtt)
-            )
-            stack.enter_context(view(log))
+    # From here on even an early Ctrl+C ends in the safe state: a killed run may have left power on.
+    with catching_signals() as signals, writing_lock(log, _LOCK_PATIENCE_S):
+        opening = begin_or_resume(file, log, simulate=options.simulate, seed=options.seed)
+        job = _Job(opening, file.path.parent, log, options, signals)
+        news = watching(log, opening.campaign, serve=options.serve, mqtt=options.mqtt)
+        with news as watchers, view(log):
             try:
-                if options.simulate:
-                    ending = run_virtual(
-                        _rehearse(file, campaign, change, log, options), speed=options.speed
-                    )
-                else:
-                    ending = _run_for_real(file, campaign, change, log, options)
+                ending = (
+                    run_virtual(job.rehearse(), speed=options.speed)
+                    if options.simulate
+                    else job.run_for_real()
+                )
             except LogWriteError as error:
                 ending = Ending("error", (), error)
             if isinstance(ending.error, LogWriteError):
@@ -102,91 +93,41 @@ def _check_options(file: CampaignFile, options: RunOptions) -> None:
     check_options(campaign, serve=options.serve, mqtt=options.mqtt, simulated=options.simulate)
 
 
-def begin_or_resume(
-    file: CampaignFile, log: Path, options: RunOptions
-) -> tuple[Campaign, ev.SettingsChanged | None]:
-    origin: ev.Origin = "simulated" if options.simulate else "real"
-    if not log.exists():
-        campaign = _seeded(file.campaign, options.seed)
-        if options.simulate:
-            from rig.simulation.lab import build_lab
+@dataclass(frozen=True, slots=True)
+class _Job:
+    opening: Opening
+    folder: Path  # of the campaign file, in which its checks run
+    log: Path
+    options: RunOptions
+    signals: Signals
 
-            build_lab(campaign, time.monotonic)  # what cannot be simulated leaves no log behind
-        started = ev.Started(
-            origin=origin,
-            version=version("durarig"),
-            campaign_text=file.text,
-            campaign=campaign.as_logged(),
-            extra_channels=extra_channels(campaign),
-        )
-        create_log(log, started, time.time_ns() // 1_000_000)
-        return campaign, None
-    with LogReader(log) as reader:
-        check_before_writing(reader)
-        ledger = read_ledger(reader)
-    if ledger.origin != origin:
-        fix = "add --simulate" if ledger.origin == "simulated" else "give another name with --log"
-        raise InputError(f"{log}: holds a test that is {ledger.origin}, and is never mixed: {fix}")
-    seed = ledger.campaign.simulation.seed if options.seed is None else options.seed
-    given = _seeded(file.campaign, seed)
-    campaign, taken, refused = changes_between(ledger.campaign, given, simulated=options.simulate)
-    if refused:
-        fix = "Put them back to carry on, or start a new test with --log NEW.db."
-        lines = [f"{file.path}: differs from the campaign in {log}, in what cannot change:"]
-        raise InputError("\n".join([*lines, *(f"  {line}" for line in refused[:50]), fix]))
-    logged = campaign.as_logged()
-    change = ev.SettingsChanged(campaign_text=file.text, campaign=logged, changes=tuple(taken))
-    return campaign, change if taken else None
+    async def rehearse(self) -> Ending:
+        from rig.simulation.rehearsal import Rehearsal
 
+        world = Rehearsal(self.opening.campaign, self.folder, self.log, self.options.speed)
+        batch_s = _REHEARSAL_BATCH_S if self.options.speed is None else 0.0
+        with open_journal(self.log, batch_s=batch_s, rehearsal=world.state) as journal:
+            return await self._control(journal, world)
 
-def _seeded(campaign: Campaign, seed: int | None) -> Campaign:
-    script = campaign.simulation.model_copy(update={} if seed is None else {"seed": seed})
-    return campaign.model_copy(update={"simulation": script})
+    def run_for_real(self) -> Ending:
+        world = RealWorld(self.opening.campaign, self.folder, self.log)
+        with _kept_awake(), _reserved_space(self.log), open_journal(self.log) as journal:
+            ending = asyncio.run(self._control(journal, world))
+        if isinstance(ending.error, LogWriteError):
+            # The reserve has just been given back, which leaves room to say what happened.
+            with suppress(LogWriteError, InputError), open_journal(self.log) as journal:
+                recorder = Recorder(journal, world)
+                recorder.raise_alarm(alarms.LOG_UNWRITABLE, cause=str(ending.error))
+                recorder.record(ev.ControllerEnded(cause=ending.cause, unsafe=ending.unsafe))
+        return ending
 
-
-async def _rehearse(
-    file: CampaignFile,
-    campaign: Campaign,
-    change: ev.SettingsChanged | None,
-    log: Path,
-    options: RunOptions,
-) -> Ending:
-    from rig.simulation.rehearsal import Rehearsal
-
-    world = Rehearsal(campaign, file.path.parent, log, options.speed)
-    batch_s = _REHEARSAL_BATCH_S if options.speed is None else 0.0
-    with open_journal(log, batch_s=batch_s, rehearsal=world.state) as journal:
-        return await _control(journal, world, change, options)
-
-
-def _run_for_real(
-    file: CampaignFile,
-    campaign: Campaign,
-    change: ev.SettingsChanged | None,
-    log: Path,
-    options: RunOptions,
-) -> Ending:
-    world = RealWorld(campaign, file.path.parent, log)
-    with _kept_awake(), _reserved_space(log), open_journal(log) as journal:
-        ending = asyncio.run(_control(journal, world, change, options))
-    if isinstance(ending.error, LogWriteError):
-        # The reserve has just been given back, which leaves room to say what happened.
-        with suppress(LogWriteError, InputError), open_journal(log) as journal:
-            recorder = Recorder(journal, world)
-            recorder.raise_alarm(alarms.LOG_UNWRITABLE, cause=str(ending.error))
-            recorder.record(ev.ControllerEnded(cause=ending.cause, unsafe=ending.unsafe))
-    return ending
-
-
-async def _control(
-    journal: Journal, world: Surroundings, change: ev.SettingsChanged | None, options: RunOptions
-) -> Ending:
-    if change:
-        Recorder(journal, world).record(change)
-    if cause := _nothing_to_do(journal.ledger, options.until_ms):
-        return Ending(cause, ())
-    controller = Controller(journal, world, options.until_ms)
-    with ending_on_signals(controller.end):
+    async def _control(self, journal: Journal, world: Surroundings) -> Ending:
+        if self.opening.change:
+            Recorder(journal, world).record(self.opening.change)
+        if cause := _nothing_to_do(journal.ledger, self.options.until_ms):
+            return Ending(cause, ())
+        controller = Controller(journal, world, self.options.until_ms)
+        self.signals.listen(controller.end)
         return await controller.run()
 
 

@@ -64,6 +64,7 @@ def _terminal(text: object) -> Terminal:
 MomentMs = Annotated[int, BeforeValidator(_milliseconds), PlainSerializer(duration_text)]
 DurationMs = Annotated[MomentMs, AfterValidator(_above_zero)]
 Name = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(one_line)]
+Place = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(one_line)]
 TerminalText = Annotated[Terminal, BeforeValidator(_terminal), PlainSerializer(str)]
 Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]

@@ -1,5 +1,6 @@
 """What is wrong with a campaign file, said so that its author can mend it."""
 
+import reprlib
 import typing
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
@@ -80,5 +81,5 @@ def explained(error: ErrorDetails, model: type[BaseModel], also: Sequence[str] =
     text = _SHOULD_BE.get(kind) or error["msg"].removeprefix("Value error, ")
     text = text.removeprefix("Input ").replace("Tuple ", "the list ").replace("String ", "")
     if kind not in ("missing", "value_error") and isinstance(error["input"], str | int | float):
-        text += f" (it is {error['input']!r:.60})"
+        text += f" (it is {reprlib.repr(error['input'])})"
     return Problem(location, text.replace(" after validation", ""))

@@ -12,6 +12,7 @@ from rig.campaign.fields import (
     Humidity,
     MomentMs,
     Name,
+    Place,
     Positive,
     Probability,
     Section,
@@ -143,7 +144,7 @@ class InstrumentSection(Section):
     model_config = ConfigDict(extra="allow")
 
     driver: Name
-    address: Name
+    address: Place
     timeout: DurationMs | None = None
     calibration: Calibration | None = None
 
@@ -163,7 +164,7 @@ class Check(Section):
     line_ending: Literal["CRLF", "LF", "CR"] = "CRLF"
     silence: Literal["error", "fail"] = "error"
     program: tuple[str, ...] | None = Field(None, min_length=1)
-    function: Name | None = None
+    function: Place | None = None
     ask: str | None = None
     expect: str | None = None
     scale: float = 1.0
@@ -195,7 +196,7 @@ class UnitSection(Section):
     serial: Name
     relay: TerminalText | None = None
     supply: TerminalText | None = None
-    port: Name | None = None
+    port: Place | None = None
     channels: dict[Name, Annotated[int, Field(ge=1, le=99_999)]] = {}  # noqa: RUF012
 
 

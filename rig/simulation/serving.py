@@ -11,7 +11,7 @@ from typing import NamedTuple
 from drivers import parse_address
 from rig.campaign.loading import CampaignFile
 from rig.errors import InputError
-from rig.signals import ending_on_signals
+from rig.signals import catching_signals
 from rig.simulation.lab import build_lab
 from simulators import Instrument, Lab, serve_pty, serve_tcp
 
@@ -65,7 +65,7 @@ def _place_of(text: str) -> _Place | None:
 async def _serve(served: dict[str, tuple[Instrument, _Place]], say: Callable[[str], None]) -> None:
     ended = asyncio.Event()
     async with AsyncExitStack() as stack:
-        stack.enter_context(ending_on_signals(lambda _: ended.set()))
+        stack.enter_context(catching_signals()).listen(lambda _: ended.set())
         lines = []
         for name, (instrument, place) in served.items():
             try:

@@ -12,7 +12,7 @@ from rig.ledger import read_ledger, status_of
 from rig.log import events as ev
 from rig.log.connection import LogWriteError
 from rig.log.reader import LogReader
-from rig.running import RunOptions, begin_or_resume
+from rig.opening import begin_or_resume
 from rig.simulation.rehearsal import Rehearsal
 from rig.virtual_time import run_virtual
 from simulators import Fault
@@ -57,7 +57,7 @@ class Drill:
 
     def run(self, script=None, *, until_h=None, downtime_s=0, wall_shift_s=0):
         """Return how it ended. The downtime is that since the last run."""
-        campaign, _ = begin_or_resume(self.file, self.log, RunOptions(simulate=True))
+        campaign, _ = begin_or_resume(self.file, self.log, simulate=True)
         until_ms = until_h and round(until_h * HOUR_S * 1000)
         return run_virtual(self._run(campaign, script, until_ms, downtime_s, wall_shift_s))
 
