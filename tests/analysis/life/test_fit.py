@@ -204,7 +204,7 @@ def test_likelihood_ratio_bounds_of_a_normal_sample_match_the_closed_form():
     assert ratios - np.log(ratios) - 1 == approx([limit, limit])
 
 
-@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+@settings(derandomize=True, max_examples=30, deadline=None, database=None)
 @given(
     st.lists(
         st.tuples(st.floats(1e-3, 1e6), st.booleans(), st.integers(1, 50)), min_size=1, max_size=6

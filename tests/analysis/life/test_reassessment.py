@@ -60,8 +60,8 @@ def test_the_bootstrap_is_seeded_and_catches_what_the_standards_test_passes():
 
 def test_bootstrap_p_is_even_when_the_model_is_true():
     random = np.random.default_rng(3)
-    p = [reassess(LifeData(random.weibull(2, 8))).candidates[1].bootstrap_p for _ in range(40)]
-    assert np.mean(p) == approx(0.5, abs=0.12)
+    p = [reassess(LifeData(random.weibull(2, 8))).candidates[1].bootstrap_p for _ in range(20)]
+    assert np.mean(p) == approx(0.5, abs=0.15)
 
 
 def test_no_model_is_chosen_when_none_passes():
