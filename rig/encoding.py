@@ -43,6 +43,8 @@ def detect_encoding(data: bytes) -> str:
     if _fits(data, "utf-8"):
         return "utf-8"
     runs = list(islice(_HIGH_BYTES.finditer(data), _RUNS_JUDGED))
+    if sum(_fits(run[0], "utf-8") for run in runs) > max(1, 0.6 * len(runs)):
+        return "utf-8"  # with a damaged byte, which is to be named and not read past
     # "Müller" is valid GB 18030 too, as "M黮ler", so fitting alone does not settle it.
     if _fits(data, "gb18030") and not all(map(_looks_western, runs)):
         return "gb18030"

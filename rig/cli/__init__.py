@@ -3,6 +3,7 @@
 import io
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -34,10 +35,37 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
+    app.callback()(_options)
     for name in _COMMAND_MODULES:
         import_module(f"rig.cli.{name}").add_to(app)
+    _keep_summaries_whole(app)
     return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"durarig {version('durarig')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _keep_summaries_whole(app: typer.Typer) -> None:
+    """A list of commands cuts each summary to one line, unless it is given outright."""
+    for command in app.registered_commands:
+        command.short_help = (command.callback.__doc__ or "").partition("\n\n")[0]
+    for group in app.registered_groups:
+        if group.typer_instance is not None:
+            group.short_help = group.typer_instance.info.help
+            _keep_summaries_whole(group.typer_instance)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -198,3 +198,9 @@ def test_init_writes_a_sound_campaign_and_overwrites_nothing(command, tmp_path):
     assert command("validate", path, "--json").json["warnings"] == []
     path.write_text("mine", "utf-8")
     assert (command("init", path).code, path.read_text("utf-8")) == (2, "mine")
+
+
+def test_a_damaged_byte_in_utf_8_is_named_and_not_read_as_another_encoding(tmp_path):
+    text = EXAMPLE.replace("IP-200 MTBF verification", "Müller Präzision, Größe 2").encode()
+    (path := tmp_path / "c.toml").write_bytes(text + b"# \xeb\n")
+    assert "is not utf-8" in refusal(path)
