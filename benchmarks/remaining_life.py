@@ -13,7 +13,7 @@ from analysis import LifeData, Limits, Readings, Survival, fit_life
 from analysis.life.maximum import Estimate
 from analysis.life.sample import Floats
 from analysis.remaining.drift import DriftMethod, drift_model
-from rig.drift_data import read_fleet
+from rig.life.fleet import read_fleet
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data"
 CONFIDENCE = 0.9

@@ -48,7 +48,7 @@ def fit(
     """Fit a life distribution by maximum likelihood."""
     from analysis import fit_life
     from rig.life.distributions import fit_readout
-    from rig.life_data import read_lives
+    from rig.life.lives import read_lives
     from rig.tables import ReadOptions
 
     lives = read_lives(file, ReadOptions(sheet, encoding, decimal, None, column))
@@ -83,7 +83,7 @@ def reassess(
     """Reassess service life by the best of four models."""
     import analysis
     from rig.life.distributions import reassessment_readout
-    from rig.life_data import read_lives
+    from rig.life.lives import read_lives
     from rig.tables import ReadOptions
 
     lives = read_lives(file, ReadOptions(sheet, encoding, decimal, None, column))
@@ -123,7 +123,7 @@ def growth(
     """Measure reliability growth by the Crow-AMSAA model."""
     from analysis import fit_growth
     from rig.life.growth import growth_readout
-    from rig.life_data import read_failure_times
+    from rig.life.lives import read_failure_times
     from rig.tables import ReadOptions
 
     failures = read_failure_times(file, ReadOptions(sheet, encoding, decimal, None, column))

@@ -41,8 +41,8 @@ def remaining(
 ) -> None:
     """Give the remaining life at an age, from failure times."""
     from analysis import Survival, fit_life
+    from rig.life.lives import read_lives
     from rig.life.remaining import survival_readout
-    from rig.life_data import read_lives
     from rig.tables import ReadOptions
 
     lives = read_lives(file, ReadOptions(sheet, encoding, decimal, None, column))
@@ -101,7 +101,7 @@ def drift(
 ) -> None:
     """Say which units will drift out of their limits, and when."""
     from analysis import Limits, forecast_drift
-    from rig.drift_data import read_fleet, read_other_lives
+    from rig.life.fleet import read_fleet, read_other_lives
     from rig.life.remaining import drift_readout
     from rig.tables import ReadOptions
 

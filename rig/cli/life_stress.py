@@ -40,8 +40,8 @@ def accelerated(
 ) -> None:
     """Fit life at several stresses, and give life in use."""
     from analysis import fit_accelerated
+    from rig.life.lives import read_stressed_lives
     from rig.life.stress import accelerated_readout
-    from rig.life_data import read_stressed_lives
     from rig.tables import ReadOptions
 
     lives = read_stressed_lives(files, ReadOptions(sheet, encoding, decimal, None, column))

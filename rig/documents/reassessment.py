@@ -18,8 +18,8 @@ from rig.documents.model import Document, Paragraph
 from rig.documents.provenance import DataFile
 from rig.evaluation.readout import Readout, number
 from rig.i18n import Language
+from rig.life.lives import Lives
 from rig.life.wording import parameters_text
-from rig.life_data import Lives
 from rig.plots.probability import reassessment_figure
 
 _MOST_ROWS = 300

@@ -85,12 +85,6 @@ def tally_of(ledger: "Ledger", _: Translate) -> Tally:
     return Tally(history.total_h, failures, on_failure, stop, history.simulated, history.notes)
 
 
-def ledger_bounds(
-    ledger: "Ledger", _: Translate, confidence: float = 0.9, *, two_sided: bool = False
-) -> Readout:
-    return bounds_readout(tally_of(ledger, _), _, confidence, two_sided=two_sided)
-
-
 def bounds_readout(
     tally: Tally, _: Translate, confidence: float = 0.9, *, two_sided: bool = False
 ) -> Readout:

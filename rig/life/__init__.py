@@ -1,1 +1,1 @@
-"""The results of the `life` commands, in words and as JSON fields."""
+"""What the `life` commands read, and their results in words and as JSON fields."""

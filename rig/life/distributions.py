@@ -3,6 +3,7 @@
 from analysis.life.fit import LifeFit
 from analysis.life.reassessment import Reassessment
 from rig.evaluation.readout import Readout, Translate, percent
+from rig.life.source import Source
 from rig.life.wording import (
     METHODS,
     NAMES,
@@ -15,7 +16,6 @@ from rig.life.wording import (
     sample_fact,
     sample_fields,
 )
-from rig.life_data import Source
 
 
 def fit_readout(

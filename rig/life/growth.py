@@ -2,8 +2,8 @@
 
 from analysis.growth import Growth
 from rig.evaluation.readout import Readout, Translate
+from rig.life.source import Source
 from rig.life.wording import amount, finished, span, two_sided
-from rig.life_data import Source
 
 
 def growth_readout(growth: Growth, source: Source, _: Translate, *, confidence: float) -> Readout:

@@ -8,9 +8,10 @@ from analysis.life.maximum import Estimate
 from analysis.remaining.drift import DriftForecast, DriftMethod, DriftState, Outlook
 from analysis.remaining.fuzzy import FuzzyModel
 from analysis.remaining.wiener import WienerModel
-from rig.drift_data import Fleet
 from rig.evaluation.readout import Readout, Translate
 from rig.i18n import N_
+from rig.life.fleet import Fleet
+from rig.life.source import Source
 from rig.life.wording import (
     amount,
     finished,
@@ -20,7 +21,6 @@ from rig.life.wording import (
     span,
     two_sided,
 )
-from rig.life_data import Source
 
 _TITLES: dict[DriftMethod, str] = {
     "linear": N_(

@@ -9,6 +9,7 @@ from analysis.life.accelerated import STRESSES, AcceleratedFit
 from analysis.life.families import exp_or_inf
 from rig.evaluation.readout import Readout, Translate
 from rig.i18n import N_
+from rig.life.source import Source
 from rig.life.wording import (
     METHODS,
     add_estimates,
@@ -19,7 +20,6 @@ from rig.life.wording import (
     sample_fact,
     sample_fields,
 )
-from rig.life_data import Source
 
 _MODELS = {
     "temperature_c": N_("Arrhenius (G.1, G.2)"),

@@ -10,7 +10,7 @@ from analysis.life.notices import Notice
 from analysis.life.sample import LifeData
 from rig.evaluation.readout import Readout, Translate, number, percent
 from rig.i18n import N_
-from rig.life_data import Source
+from rig.life.source import Source
 
 Bounds = Mapping[str, Sequence[float]]
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from analysis import exact_bounds, named_plan
 from rig.campaign.loading import load_campaign
-from rig.evaluation.bounds import ledger_bounds
+from rig.evaluation.bounds import bounds_readout, tally_of
 from rig.evaluation.history import history_of
 from rig.ledger import fold
 from rig.log import events as ev
@@ -19,6 +19,10 @@ profile = {{ steps = [{{ temperature = 55, lasts = "24 h" }}] }}
 units = [{{ serial = "A" }}]
 acceleration = {{ model = "arrhenius", energy_ev = 0.7, use_temperature = 25 }}
 """
+
+
+def ledger_bounds(ledger):
+    return bounds_readout(tally_of(ledger, str), str)
 
 
 @pytest.fixture
@@ -72,7 +76,7 @@ def test_bounds_from_a_rehearsal(command, finished):
 
 def test_a_reject_is_bounded_from_the_failure_that_decided(ledger_of):
     ledger = ledger_of('use = "4:6", theta0 = "100 h"', (20, "major"), (30, "major"), (40, "major"))
-    fields = ledger_bounds(ledger, str).fields
+    fields = ledger_bounds(ledger).fields
     exact = exact_bounds(named_plan("4:6"), 0.9, 3, accepted=False)
     assert (ledger.verdict, fields["ended_on"]) == ("reject", "failure")
     assert fields["exact"]["lower_h"] == approx(100 * exact.lower)
@@ -85,13 +89,13 @@ def test_a_reject_is_bounded_from_the_failure_that_decided(ledger_of):
     ("severity", "note"), [("critical", "no exact bound"), ("major", "not reached its verdict")]
 )
 def test_there_is_no_exact_bound_unless_the_table_ended_the_test(ledger_of, severity, note):
-    readout = ledger_bounds(ledger_of('use = "4:6", theta0 = "100 h"', (50, severity)), str)
+    readout = ledger_bounds(ledger_of('use = "4:6", theta0 = "100 h"', (50, severity)))
     assert readout.fields["exact"] is None and note in " ".join(readout.notes)
 
 
 def test_a_weighted_count_is_rounded_up_only_for_the_exact_bound(ledger_of):
     plan = 'use = "4:6", theta0 = "100 h", counting = "grading"'
-    fields = ledger_bounds(ledger_of(plan, (9, "minor"), (200, None)), str).fields
+    fields = ledger_bounds(ledger_of(plan, (9, "minor"), (200, None))).fields
     assert fields["exact"]["lower_h"] == approx(49.40, abs=0.005)
     assert fields["chi_square"]["lower_h"] == approx(2 * 209 / 6.25139, rel=1e-5)
 
@@ -99,7 +103,7 @@ def test_a_weighted_count_is_rounded_up_only_for_the_exact_bound(ledger_of):
 @pytest.mark.parametrize(("hours", "factor"), [("test", 1), ("equivalent", 12.0707)])
 def test_hours_are_of_the_kind_that_the_plan_is_stated_in(ledger_of, hours, factor):
     ledger = ledger_of(f'use = "4:6", theta0 = "100 h", hours = "{hours}"', (140, None))
-    readout = ledger_bounds(ledger, str)
+    readout = ledger_bounds(ledger)
     assert readout.fields["total_h"] == approx(140 * factor, rel=1e-5)
     assert readout.fields["exact"]["lower_h"] == approx(60.80, abs=0.005)
     assert f"Hours here are {hours} hours: 140 h" in " ".join(readout.notes)
@@ -108,6 +112,6 @@ def test_hours_are_of_the_kind_that_the_plan_is_stated_in(ledger_of, hours, fact
 def test_a_log_can_be_counted_by_another_standards_rules(ledger_of):
     ledger = ledger_of('use = "failure-terminated", failures = 2', (5, "minor"), (7, "minor"))
     assert history_of(ledger, str, "grading").equivalent_failures == 1
-    fields = ledger_bounds(ledger, str).fields
+    fields = ledger_bounds(ledger).fields
     assert (fields["equivalent_failures"], fields["ended_on"]) == (2, "failure")
     assert sequential_figure(ledger, str) is None

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from rig.cli import main
-from rig.drift_data import read_fleet
-from rig.life_data import read_lives
+from rig.life.fleet import read_fleet
+from rig.life.lives import read_lives
 
 CAMPAIGN = """
 name = "Life"

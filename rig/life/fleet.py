@@ -12,7 +12,8 @@ from analysis.life.sample import LifeData
 from analysis.remaining.readings import Readings
 from rig.errors import InputError
 from rig.i18n import N_
-from rig.life_data import SERIAL_HEADERS, TIME, Source, log_source, read_lives, table_source
+from rig.life.lives import SERIAL_HEADERS, TIME, read_lives
+from rig.life.source import Source, log_source, table_source
 from rig.tables import NUMBER, TEXT, Column, ReadOptions, is_log, read_table
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 """Failure times from a user's table or a campaign's log, each row tied to where it came from."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from pathlib import Path
@@ -9,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.life.notices import FitError, Notice
 from analysis.life.sample import LifeData
 from rig.errors import InputError
 from rig.evaluation.sources import ledger_in
 from rig.i18n import N_
+from rig.life.source import Source, log_source, table_source
 from rig.tables import (
     COUNT,
     NUMBER,
@@ -22,10 +21,10 @@ from rig.tables import (
     Column,
     ReadOptions,
     Table,
-    choice,
     is_log,
     read_table,
 )
+from rig.tables.columns import FAILED
 
 if TYPE_CHECKING:
     from rig.ledger import Ledger
@@ -37,32 +36,13 @@ _TIME_HEADERS = (
     "运行时间", "试验时间", "故障时间", "失效时间", "故障前工作时间", "累计时间", "累计工作时间",
     "循环次数",
 )  # fmt: skip
-_FAILED = (
-    "failed",
-    "f",
-    "1",
-    "failure",
-    "fail",
-    "yes",
-    "y",
-    "true",
-    "是",
-    "故障",
-    "失效",
-    "已失效",
-)
-_SUSPENDED = (
-    "suspended", "s", "0", "suspension", "censored", "right censored", "c", "running", "survived",
-    "ok", "pass", "no", "n", "false", "否", "截尾", "删失", "右删失", "中止", "正常", "在用",
-    "运行中", "未失效", "未故障",
-)  # fmt: skip
 
 TIME = Column("time", _TIME_HEADERS, NUMBER)
 SERIAL_HEADERS = ("serial", "serial number", "id", "specimen", "编号", "序列号", "样品", "样品编号")
 _STATUS = Column(
     "status",
     ("state", "failed", "event", "result", "状态", "结果", "是否失效", "是否故障"),
-    choice({True: _FAILED, False: _SUSPENDED}),
+    FAILED,
     required=False,
 )
 _CENSORED = Column("censored", ("suspended", "是否截尾", "是否删失"), YES_NO, required=False)
@@ -73,31 +53,6 @@ _STRESSES = (
     Column("humidity", ("rh", "relative humidity", "湿度", "相对湿度"), NUMBER, required=False),
     Column("voltage", ("volts", "stress", "电压", "应力"), NUMBER, required=False),
 )
-
-
-@dataclass
-class Source:
-    """Where some data came from, and what was assumed in reading it."""
-
-    name: str
-    time_unit: str | None
-    where: Callable[[int], str]
-    notes: list[Notice] = field(default_factory=list)
-
-    def note(self, template: str, **arguments: float | str) -> None:
-        self.notes.append(Notice(template, file=self.name, **arguments))
-
-    def of_rows(self, rows: Sequence[int]) -> "Source":
-        return Source(self.name, self.time_unit, lambda index: self.where(rows[index]))
-
-    @contextmanager
-    def refusals(self) -> Iterator[None]:
-        """Turn an analysis's refusal into one that names the file and the row."""
-        try:
-            yield
-        except FitError as error:
-            place = self.name if error.index is None else self.where(error.index)
-            raise InputError(f"{place}: {error.cause}") from None
 
 
 @dataclass
@@ -214,23 +169,6 @@ def lives_of(ledger: "Ledger", name: str) -> Lives:
     ]
     data = LifeData(times, [unit.serial in first for unit in units])
     return Lives(source, data, [unit.serial for unit in units])
-
-
-def table_source(table: Table) -> Source:
-    last_word = table.header("time").lower().rpartition(" ")[2]
-    unit = table.unit("time") or {"hours": "h", "cycles": "cycles"}.get(last_word)
-    notes = [Notice("{note}", note=note) for note in table.notes]
-    return Source(table.source, unit, lambda row: table.where(row, ""), notes)
-
-
-def log_source(ledger: "Ledger", name: str, where: Callable[[int], str]) -> Source:
-    source = Source(name, "h", where)
-    if ledger.origin == "simulated":
-        source.note(N_("{file}: this is a rehearsal, so the data is simulated."))
-    if ledger.factor:
-        template = N_("{file}: times are test hours; each stands for {factor:.4g} hours of use.")
-        source.note(template, factor=ledger.factor)
-    return source
 
 
 def _counted(ledger: "Ledger") -> list["Failure"]:
