@@ -8,8 +8,6 @@ import math
 import os
 import socket
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -22,6 +20,7 @@ import httpx
 import paho.mqtt.client as paho
 import psutil
 
+from benchmarks.processes import start
 from rig.live.crew import Crew
 from rig.live.follower import Follower
 from rig.live.page.app import start_page
@@ -30,6 +29,7 @@ from rig.live.watching import watching
 from rig.log import events as ev
 from rig.log.reader import LogReader
 from rig.log.records import MS_PER_H
+from tests.rig.campaigns import DRIVERS, save, small, units
 from tests.rig.live.peers import CHROMIUM, MOSQUITTO, Mosquitto, Subscriber, chromium, free_port
 from tests.rig.live.scripted import ScriptedRig, until
 
@@ -50,11 +50,10 @@ def spread(times_s: list[float]) -> str:
 
 
 @contextmanager
-def durarig(*arguments: object) -> Iterator[psutil.Popen]:
-    command = [sys.executable, "-m", "rig", *map(str, arguments)]
-    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+def durarig(*arguments: object) -> Iterator[psutil.Process]:
+    with start(*arguments) as process:
         try:
-            yield process
+            yield psutil.Process(process.pid)
         finally:
             process.terminate()
 
@@ -193,30 +192,19 @@ def a_lab(folder: Path, broker: Mosquitto) -> Iterator[Row]:
 
 def bench_campaign(path: Path, every: str) -> Path:
     """Twenty units at room temperature, with instruments on free loopback ports."""
-    drivers = {"chamber": "espec", "supply": "itech-it7300", "meter": "keysight-34970"}
-    lines = [
-        'name = "Idle"',
-        'plan = { use = "4:6", theta0 = "9000 h" }',
-        'profile = { steps = [{ temperature = 23, lasts = "24 h" }] }',
-        "voltage = { nominal = 220, frequency = 50 }",
-        f'logging = {{ every = "{every}" }}',
-        'schedule = { boot = "1 s" }',
-        'checks = [{ name = "rail", meter = "meter", measure = "dc-voltage", min = 4, max = 6 }]',
-    ]
-    for name, driver in drivers.items():
-        lines += [
-            f"[instruments.{name}]",
-            f'driver = "{driver}"',
-            f'address = "tcp://127.0.0.1:{free_port()}"',
-        ]
-    for channel, serial in enumerate(UNITS, start=101):
-        lines += ["[[units]]", f'serial = "{serial}"', f"channels = {{ rail = {channel} }}"]
-    path.write_text("\n".join(lines), encoding="utf-8")
-    return path
+    tables = small(
+        plan={"theta0": "1e6 h"},
+        profile={"steps": [{"temperature": 23, "lasts": "4 h"}]},
+        logging={"every": every},
+        schedule={"boot": "1 s"},
+        instruments={name: {"address": f"tcp://127.0.0.1:{free_port()}"} for name in DRIVERS},
+        units=units(20),
+    )
+    return save(tables, path)
 
 
 @contextmanager
-def real_time_rig(campaign: Path, port: int) -> Iterator[psutil.Popen]:
+def real_time_rig(campaign: Path, port: int) -> Iterator[psutil.Process]:
     with durarig("simulate", campaign), durarig("run", campaign, "--serve", port) as rig:
         until(lambda: time.sleep(0.5) or get(port, "/api/status").get("state") == "running", 300)
         yield rig

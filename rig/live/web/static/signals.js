@@ -7,7 +7,8 @@ import { _, clock, duration, hours, number, STATES, VERDICTS } from "./words.js"
 function wellbeing({ status, hold }, beat) {
   const state = STATES[status.state];
   if (status.state === "finished") return [status.alarms.length ? "bad" : "quiet", state, _("The test has ended.")];
-  if (beat === null) return ["bad", _("No contact"), _("This page has lost the rig. All below is old.")];
+  const lost = _("This page has lost the rig. All below is old.");
+  if (beat === null) return status.state === "stopped" ? ["warn", state, lost] : ["bad", _("No contact"), lost];
   if (beat?.fault) return ["bad", _("Log fault"), beat.fault];
   if (beat?.health === "dead") {
     return ["bad", _("Not running"), _("The controller died. Its chamber and units may still be on.")];
