@@ -124,10 +124,11 @@ class Chronicle:
             lost_ms = body.length_ms if isinstance(body, ev.Gap) else getattr(body, "down_ms", 0)
             ongoing = ongoing or self._interrupt(stamp.utc_ms - lost_ms, stamp.powered_ms)
             ongoing.causes.append(body)
-            if crashed:
-                return
         if ledger.state in _RUNNING:
-            if ongoing:
+            # A new controller is in its forerunner's phase until it enters one of its own.
+            if ongoing and isinstance(
+                body, ev.PhaseEntered | ev.RoundStarted | ev.Resumed | ev.Gap
+            ):
                 ongoing.end_utc_ms = stamp.utc_ms
         elif ongoing:
             ongoing.causes += [body] * isinstance(body, _CAUSES)

@@ -1,6 +1,6 @@
 """The annex that lists every interruption, excursion, alarm, lapsed check and intervention."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from msgspec.structs import replace
@@ -119,12 +119,17 @@ def _episode_table(draft: Draft, dossier: Dossier, title: str, episodes: Sequenc
             clock.minute(episode.start_utc_ms),
             clock.minute(episode.end_utc_ms) if episode.end_utc_ms else _("not ended"),
             f"{length_ms(dossier, episode) / 60_000:.1f}" if episode.end_utc_ms else NOTHING,
-            "\n".join(dict.fromkeys(event_text(draft, cause) for cause in episode.causes))
+            _causes_text(draft, episode)
             or _("The rig waited, or returned to the profile's conditions."),
         ]
         for number, episode in enumerate(episodes, 1)
     )
     draft.table(title, columns, rows)
+
+
+def _causes_text(draft: Draft, episode: Episode) -> str:
+    counts = Counter(event_text(draft, cause) for cause in episode.causes)
+    return "\n".join(text + f" (×{count})" * (count > 1) for text, count in counts.items())
 
 
 def _items_text(draft: Draft, items: Sequence[Item]) -> str:
