@@ -14,7 +14,7 @@ from rig.documents.details import (
     today,
 )
 from rig.documents.draft import Draft
-from rig.documents.model import Cell, Paragraph
+from rig.documents.model import Paragraph
 from rig.documents.provenance import DataFile
 from rig.evaluation.history import History
 from rig.evaluation.readout import Readout, hours, number
@@ -40,6 +40,13 @@ def write_grading(
     )
     source.stamp(draft)
     approvals(draft)
+    if history.origin == "field":
+        declaration = _(
+            "The units were chosen at random, whether or not they had failed, and their "
+            "records are true and complete (annex C of the standard)."
+        )
+        draft.form([(_("Declaration"), declaration)], joined=True)
+        draft.signatures(_("Manufacturer's quality lead"))
     draft.new_page()
     draft.clause(_("Product to be assessed"))
     models = [(_("Models on record"), draft.listing(history.models[:20]))] if history.models else []
@@ -60,14 +67,6 @@ def write_grading(
     draft.subclause(_("Conclusion"))
     draft.add(Paragraph(conclusion, "verdict"))
     recommendations(draft, details.report)
-    if history.origin == "field":
-        draft.subclause(_("Declaration"))
-        declaration = _(
-            "The units were chosen at random, whether or not they had failed, and their "
-            "records are true and complete (annex C of the standard)."
-        )
-        draft.form([Cell(declaration, span=4)], joined=True)
-        draft.signatures(_("Manufacturer's quality lead"))
     _units(draft, history)
     title = _("Reliability grading report")
     source.save(draft.finish(title, details.product.name, details.report.number), out)
