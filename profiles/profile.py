@@ -79,6 +79,12 @@ class Profile:
     def cycle_ms(self) -> int:
         return self._starts_ms[-1] - self.opening_ms
 
+    @cached_property
+    def powered_range_c(self) -> tuple[float, float]:
+        """The coldest and the hottest air in which units are meant to run."""
+        powered_c = [self.room_c, *(step.temperature_c for step in self.steps if step.powered)]
+        return min(powered_c), max(powered_c)
+
     def cycle_start_ms(self, time_ms: int) -> int:
         """Return when the cycle, or the opening, that holds a moment began."""
         if time_ms < self.opening_ms:

@@ -80,7 +80,8 @@ class MeasureRule:
     def assess(self, evidence: Evidence) -> Decision:
         figures = {"count": evidence.count, "total_h": evidence.total_h}
         to_go_h = None if self.total_h is None else evidence.hours_until(self.total_h)
-        all_failed = bool(evidence.units) and all(unit.excused for unit in evidence.units)
+        failed = {failure.unit for failure in evidence.failures}
+        all_failed = bool(failed) and all(u.excused and u.serial in failed for u in evidence.units)
         if self.failures is not None and evidence.count >= self.failures:
             return Decision("complete", "count-reached", figures)
         if to_go_h == 0:

@@ -18,6 +18,13 @@ def _unfinished(evidence: Evidence, owed_h: Mapping[str, float], needed: int) ->
     return None
 
 
+def _within(evidence: Evidence, each_h: float) -> Evidence:
+    """Leave out failures of units that had been confirmed to the end, and ran on only while others
+    caught up. One in the post-test round stays."""
+    kept = [f for f in evidence.failures if f.unit_h < each_h - ROUNDING_H or f.closing]
+    return Evidence(evidence.units, kept)
+
+
 def _owed_until_failure(evidence: Evidence, each_h: float) -> dict[str, float]:
     failed = {failure.unit for failure in evidence.failures}
     return {u.serial: 0.0 if u.serial in failed else each_h - u.hours for u in evidence.units}
@@ -32,6 +39,7 @@ class SurvivalRule:
     allowed: int
 
     def assess(self, evidence: Evidence) -> Decision:
+        evidence = _within(evidence, self.each_h)
         if evidence.count > self.allowed:
             return Decision("reject", "too-many", {"count": evidence.count})
         figures = {"count": evidence.count, "each_h": self.each_h}
@@ -102,6 +110,7 @@ class DurabilityRule:
     k1: float
 
     def assess(self, evidence: Evidence) -> Decision:
+        evidence = _within(evidence, self.each_h)
         owed_h = _owed_until_failure(evidence, self.each_h)
         if unfinished := _unfinished(evidence, owed_h, self.units):
             return unfinished

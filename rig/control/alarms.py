@@ -60,6 +60,9 @@ AWAITS_REPAIR = Alarm(
 AWAITS_MAINTENANCE = Alarm(
     "awaits-maintenance", N_("Unit {subject} is off until it is maintained and returned.")
 )
+KEEPS_FAILING = Alarm(
+    "keeps-failing", N_("Unit {subject} fails again after each restart, and earns no time.")
+)
 AWAITS_ANSWER = Alarm("awaits-answer", N_("The test cannot go on until the operator answers."))
 STEP_LATE = Alarm("step-late", N_("The step was not confirmed within {time}."))
 DISK_LOW = Alarm("disk-low", N_("The log's disk has only {megabytes:g} MB left."))

@@ -48,6 +48,9 @@ class Climate:
         air_c = reading.temperature_c if reading else None
         return air_c is not None and abs(air_c - celsius) <= self._tolerances.temperature
 
+    def settled(self, reading: ChamberReading | None) -> bool:
+        return not self.judged or (self.arrived and self.near(reading, self.target_c or 0))
+
     def out_of_band(self, reading: ChamberReading | None, now_ms: int) -> tuple[str, ...]:
         if reading is None or self.setpoint_c is None:
             return ("temperature",)

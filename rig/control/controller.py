@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rig.campaign.channels import watched_channels
 from rig.control import alarms
 from rig.control.hardware import Hardware
-from rig.control.procedure import Procedure
+from rig.control.procedure import carry_on
 from rig.control.recorder import CLOCK_STEP_MS, Recorder, time_text
 from rig.control.sampler import Sampler
 from rig.control.surroundings import Surroundings
@@ -83,7 +83,11 @@ class Controller:
 
     def _begin(self) -> None:
         recorder, down_ms = self._recorder, self._recorder.down_ms
-        recorder.record(ev.ControllerStarted(version=version("durarig"), down_ms=max(0, down_ms)))
+        # Not from the last record, which may be an action taken while the rig was down.
+        last = recorder.journal.last_sample
+        alive_ms = max(self._ledger.controller_seen_ms, last.stamp.elapsed_ms if last else 0)
+        stood_ms = recorder.elapsed_ms() - alive_ms
+        recorder.record(ev.ControllerStarted(version=version("durarig"), down_ms=stood_ms))
         if down_ms <= -CLOCK_STEP_MS:
             recorder.record(ev.ClockStepped(step_ms=down_ms))
         for alarm in (*_INTERRUPTIONS, *_FOUND_AFRESH):
@@ -137,15 +141,15 @@ class Controller:
             self.end("unattended")
 
     def _needs_person(self) -> bool:
-        ledger, roster, set_subjects = (
-            self._ledger,
-            self._ledger.roster,
-            self._recorder.set_subjects,
-        )
-        undecided, decision = ledger.verdict == "undecided", ledger.decision
+        ledger, set_subjects = self._ledger, self._recorder.set_subjects
+        roster, undecided = ledger.roster, ledger.verdict == "undecided"
         empty = undecided and not roster.in_state(*POWERED_STATES)
-        futile = decision.verdict == "undecided" and decision.hours_to_go == 0
+        if ledger.at_line:  # the post-test round is to see every unit that has not failed
+            futile = undecided and bool(roster.in_state("maintenance"))
+        else:
+            futile = ledger.decision.hours_to_go == 0
         futile = futile and not empty and not roster.in_state("restarting")
+        set_subjects(alarms.KEEPS_FAILING, roster.failing_at_once() if undecided else [])
         set_subjects(alarms.NO_UNITS, [""] * empty)
         set_subjects(alarms.UNITS_NEEDED, [""] * futile)
         for alarm, units in (
@@ -181,6 +185,6 @@ class Controller:
         hardware.climate.start()
         for supply in hardware.power.supplies if self._ledger.trips_seen_to else ():
             supply.clear_trips()
-        procedure = Procedure(self._recorder, hardware, self._sampler, self._until_ms)
-        self._procedure = group.create_task(procedure.run())
+        procedure = carry_on(self._recorder, hardware, self._sampler, self._until_ms)
+        self._procedure = group.create_task(procedure)
         self._procedure.add_done_callback(lambda _: self._recorder.changed.set())

@@ -23,6 +23,7 @@ class Examiner:
     def __init__(self, recorder: Recorder, hardware: Hardware, sampler: Sampler) -> None:
         self._recorder, self._hardware, self._sampler = recorder, hardware, sampler
         self._room = asyncio.Semaphore(_UNITS_AT_ONCE)
+        self._turn = asyncio.Lock()
 
     async def examine(
         self, units: Sequence[UnitAccount], checks: Sequence[Check], *, retry: bool
@@ -35,7 +36,8 @@ class Examiner:
             async with self._room:
                 return [await self._result(check, unit, retry) for check in checks]
 
-        async with asyncio.TaskGroup() as group:
+        # A round and the continuous checks take turns, since a port has room for one.
+        async with self._turn, asyncio.TaskGroup() as group:
             tasks = [group.create_task(one_unit(unit)) for unit in units]
         results = [result for task in tasks for result in task.result()]
         if all(result.result != "fail" for result in results):

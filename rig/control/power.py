@@ -30,7 +30,7 @@ class Power:
         self.supplies, self.switches = supplies, switches
         self.doubts = 0  # goes up whenever a unit's power may have been other than asked
         self._ledger, self._wiring = ledger, wiring
-        self._on = self._standby = False
+        self.on = self._standby = False
         self._resting: Collection[str] = ()
         self._level = "nominal"
         self._since_ms: dict[str, int | None] = {}  # units to power, and since when they have it
@@ -41,12 +41,14 @@ class Power:
         return bool(self.supplies or self.switches)
 
     def switch_on(self, resting: Collection[str] = ()) -> None:
-        self._on, self._standby, self._resting = True, True, resting
+        self.on, self._standby, self._resting = True, True, resting
+        self.doubts += bool(resting)
         self.follow_roster()
 
     def switch_off(self, *, standby: bool = False) -> None:
         """With `standby`, an output stays on where relays do the switching."""
-        self._on, self._standby = False, standby
+        self.on, self._standby = False, standby
+        self.doubts += 1
         self.follow_roster()
 
     def set_level(self, level: str) -> None:
@@ -63,7 +65,7 @@ class Power:
 
     def follow_roster(self) -> None:
         """Power the units that are in the test, and no others."""
-        units = self._ledger.roster.in_state(*POWERED_STATES) if self._on else []
+        units = self._ledger.roster.in_state(*POWERED_STATES) if self.on else []
         units = [unit for unit in units if unit.serial not in self._resting]
         self._since_ms = {unit.serial: self._since_ms.get(unit.serial) for unit in units}
         self._awaited = None in self._since_ms.values()
@@ -118,7 +120,7 @@ class Power:
                 )
         if by_output and None not in by_output[1::2]:
             amps = sum(each or 0.0 for each in by_output[1::2])
-        powered = self._on and switched and not causes
+        powered = self.on and switched and not causes
         self._note(powered, causes, seen_ms)
         several = by_output if len(by_output) > 2 else ()
         return PowerState(causes, powered, read_at_ms, volts_set, volts, amps, several)

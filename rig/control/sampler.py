@@ -67,6 +67,13 @@ class Sampler:
             await self.next()
         return self.last
 
+    async def until_arrived(self) -> None:
+        """Wait until the conditions are in band, and the air itself is at the target."""
+        now = await self.fresh()
+        while not (now.in_band and self._hardware.climate.settled(now.air)):
+            await self.next()
+            now = self.last
+
     def hurry(self) -> None:
         self._hurry = True
         self._ring()

@@ -2,12 +2,14 @@
 
 from msgspec.structs import asdict, replace
 
+from analysis.decisions import MtbfRule
 from rig.campaign.fields import one_line
 from rig.campaign.schema import MOST_UNITS
 from rig.errors import InputError
 from rig.ledger.accounts import POWERED_STATES, UnitAccount
 from rig.ledger.book import Ledger
 from rig.log import events as ev
+from rig.log.records import MS_PER_H
 
 _LONGEST_TEXT = 10_000
 _NEED_NO_REASON = (ev.Answered, ev.StepDone, ev.Analysed)
@@ -55,9 +57,15 @@ def _unit(ledger: Ledger, serial: str) -> UnitAccount:
 
 
 def _failure(ledger: Ledger, action: ev.Failed) -> ev.Failed:
-    if not _unit(ledger, action.unit).started:
+    unit, at_ms = _unit(ledger, action.unit), action.at_powered_ms
+    if not unit.started:
         raise InputError(f"{action.unit} has not started the test, so it cannot have failed in it")
-    if not 0 <= (action.at_powered_ms or 0) <= ledger.now.powered_ms:
+    if at_ms is not None and not action.recovered and unit.spans and at_ms < unit.spans[-1][0]:
+        raise InputError(
+            f"{unit.serial} has entered the test and passed a round since then. Give a later "
+            "moment, or say that it recovered"
+        )
+    if not 0 <= (at_ms or 0) <= ledger.now.powered_ms:
         raise InputError("the moment of a failure must lie within the test so far")
     names = [check.name for check in ledger.campaign.checks]
     for check in set(action.checks) - set(names):
@@ -91,6 +99,7 @@ def _check_move(
     if isinstance(action, ev.UnitWithdrawn) and unit.state in ("withdrawn", "not-started"):
         raise InputError(f"{unit.serial} is out of the test already")
     if isinstance(action, ev.UnitReplaced):
+        _check_replaceable(ledger, unit)
         serial = action.new_unit
         try:
             one_line(serial)
@@ -100,6 +109,20 @@ def _check_move(
             raise InputError("the new serial number must have 1 to 100 characters, unpadded")
         if serial in ledger.roster.units or len(ledger.roster.units) >= 2 * MOST_UNITS:
             raise InputError(f"{serial} has been in this test already, or the test is full")
+
+
+def _check_replaceable(ledger: Ledger, unit: UnitAccount) -> None:
+    """A replaced unit cannot come back, so it must never fall short of half the mean time."""
+    rule, roster = ledger.rule, ledger.roster
+    if not isinstance(rule, MtbfRule) or not unit.started or roster.left_after_failure(unit):
+        return
+    needed_h = rule.plan.longest * rule.theta0_h / len(ledger.campaign.units) / 2
+    if unit.confirmed_ms() / MS_PER_H < needed_h:
+        raise InputError(
+            f"{unit.serial} has not failed, and with under {needed_h:.1f} h it could bar the "
+            "accept for good. If it cannot go on, add what happened to it as a failure, classify "
+            "that (as non-relevant, say), and then replace it"
+        )
 
 
 def _answer(ledger: Ledger, action: ev.Answered) -> list[ev.Body]:
@@ -119,8 +142,12 @@ def _answer(ledger: Ledger, action: ev.Answered) -> list[ev.Body]:
             raise InputError(f'{value:g} is outside the limits of "{check.name}", so it is no pass')
     if action.passed or action.unit in roster.last_round.entering:
         return [action]
+    # The round's automatic checks have confirmed time that this answer takes back.
+    before_ms = roster.last_round.confirmed_before_ms.get(action.unit)
+    spans = roster.units[action.unit].spans
     failure = ev.Failed(
         unit=action.unit,
+        at_powered_ms=None if before_ms is None or not spans else max(before_ms, spans[-1][0]),
         severity=check.severity,
         checks=(check.name,),
         closing=line_reached(ledger),

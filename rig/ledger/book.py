@@ -17,6 +17,10 @@ from rig.log.records import MS_PER_H, Event, Stamp
 
 State = ev.Phase | Literal["starting", "holding", "paused", "stopped", "interrupted"]
 
+# After these, time that the test stood still no longer counts as an interruption nobody has seen.
+_GO_ON = (ev.Resumed, ev.StepDone, ev.Answered)
+_END_A_WAIT = (ev.UnitReturned, ev.UnitReplaced, ev.UnitWithdrawn, ev.Classified)
+
 
 @dataclass(frozen=True, slots=True)
 class WhatIf:
@@ -48,6 +52,7 @@ class Ledger:
         self.in_cycle = False  # neither before the first cycle nor after the last
         self.trips_seen_to = False  # a person has cleared a trip since the test last ran
         self.controller_runs = False
+        self.controller_seen_ms = 0  # elapsed time at which one last started or ended
         self.paused = self.stopped = False
         self.released_ms = 0  # elapsed time at which a person last let the rig go on
         self.hold: tuple[str, ...] = ()
@@ -91,6 +96,11 @@ class Ledger:
         if self._decision is None:
             self._decision = self._decide(running=False)
         return self._decision
+
+    @property
+    def at_line(self) -> bool:
+        """Whether confirmed time and failures have decided, but for the post-test round."""
+        return self.decision.verdict != "undecided"
 
     def outlook(self) -> Decision:
         """Return the decision that would stand if every unit on test passed a round now."""
@@ -140,7 +150,8 @@ class Ledger:
     def _apply_action(self, body: ev.Action) -> None:
         if body.request:
             self.requests.add(body.request)
-        if not isinstance(body, ev.Noted | ev.Analysed | ev.Failed | ev.Paused | ev.Stopped):
+        standing = self.phase in ("waiting", "finished")
+        if isinstance(body, _GO_ON) or (standing and isinstance(body, _END_A_WAIT)):
             self.released_ms = self.now.elapsed_ms
         match body:
             case ev.Paused():
@@ -190,6 +201,7 @@ class Ledger:
                 self.campaign = Campaign.model_validate(body.campaign)
             case ev.ControllerStarted() | ev.ControllerEnded():
                 self.controller_runs = isinstance(body, ev.ControllerStarted)
+                self.controller_seen_ms = self.now.elapsed_ms
                 self.hold = ()
             case ev.PhaseEntered():
                 self._enter(body.phase)

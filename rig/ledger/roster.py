@@ -7,6 +7,8 @@ from rig.ledger.accounts import POWERED_STATES, Failure, UnitAccount, UnitState
 from rig.log import events as ev
 from rig.log.records import Event, Stamp
 
+_IN_A_ROW = 3
+
 
 @dataclass(slots=True)
 class Round:
@@ -15,6 +17,7 @@ class Round:
     units: set[str]  # those powered at its start that have not left since
     entering: set[str] = field(default_factory=set)  # on their very first round
     passed: set[str] = field(default_factory=set)  # every automatic check
+    confirmed_before_ms: dict[str, int] = field(default_factory=dict)  # of those that passed
 
 
 class Roster:
@@ -37,12 +40,30 @@ class Roster:
 
     def post_test_passed(self) -> bool:
         """Say whether the post-test round has seen every unit on test since it last earned time."""
-        if self.in_state("starting", "restarting"):
+        if self.in_state("starting", "restarting", "maintenance"):
             return False
         on_test = self.in_state("on-test")
         if not on_test:
             return all(unit.after_failure for unit in self.units.values() if unit.started)
         return all(self._post_tested.get(u.serial) == u.confirmed_to_ms for u in on_test)
+
+    def only_answers_lack(self) -> bool:
+        """Say whether every unit that has yet to start is waiting for a person's answer."""
+        starting = {unit.serial for unit in self.in_state("starting")}
+        return not self._automatic and starting <= {serial for serial, _ in self.questions}
+
+    def failing_at_once(self) -> list[str]:
+        """Return the units on test that a restart cures, but never until the next round."""
+        units = self.in_state("on-test", "restarting") if len(self.failures) >= _IN_A_ROW else []
+        return [unit.serial for unit in units if self._failures_since_a_pass(unit) >= _IN_A_ROW]
+
+    def left_after_failure(self, unit: UnitAccount) -> bool:
+        """Say whether a unit that leaves now does so with a failure as the last of its record."""
+        return unit.after_failure or self._failures_since_a_pass(unit) > 0
+
+    def _failures_since_a_pass(self, unit: UnitAccount) -> int:
+        own_ms = (unit.running_ms(f.at_powered_ms) for f in self.failures if f.unit == unit.serial)
+        return sum(failed_ms >= unit.confirmed_ms() for failed_ms in own_ms)
 
     def maintenance_due(self) -> list[ev.MaintenanceDue]:
         return [
@@ -109,9 +130,10 @@ class Roster:
         for serial in failed & ended.entering:
             self._leave(self.units[serial], "not-started")
         if self._manual:
-            asked = [serial for serial in self.units if serial in ended.units]
+            asked = [u.serial for u in self.in_state(*POWERED_STATES) if u.serial in ended.units]
             self.questions = [(serial, check) for serial in asked for check in self._manual]
         for serial in ended.passed:
+            ended.confirmed_before_ms[serial] = self.units[serial].confirmed_to_ms
             self._note_pass(self.units[serial], ended, ended.stamp.powered_ms)
 
     def _note_pass(self, unit: UnitAccount, passed_in: Round, now_ms: int) -> None:
@@ -176,6 +198,7 @@ class Roster:
 
     def _withdraw(self, body: ev.UnitWithdrawn | ev.UnitReplaced) -> None:
         unit = self.units[body.unit]
+        unit.after_failure = self.left_after_failure(unit)
         self._leave(unit, "withdrawn" if unit.started else "not-started")
         if isinstance(body, ev.UnitReplaced):
             unit.replaced_by = body.new_unit

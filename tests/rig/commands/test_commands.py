@@ -101,6 +101,8 @@ def test_actions_while_the_rig_is_not_running(command, begun):
         ("unit", "return", log, "U1", *SIGNED),
         ("unit", "withdraw", log, "U2", *SIGNED),
         ("unit", "return", log, "U2", *SIGNED),
+        ("failure", "add", log, "U3", *SIGNED),
+        ("failure", "classify", log, 2, "non-relevant", *SIGNED),
         ("unit", "replace", log, "U3", "[red]U4", *SIGNED),
         ("note", log, "door opened", "--author", "李娜"),
         ("stop", log, *SIGNED),
@@ -115,7 +117,7 @@ def test_actions_while_the_rig_is_not_running(command, begun):
         "withdrawn",
         "on-test",
     ]
-    [failure] = rows(command, log, "failures")
+    failure, _ = rows(command, log, "failures")
     assert float(failure["unit_h"]) == pytest.approx(55 / 60, abs=0.02)
     assert (failure["author"], failure["cause"], failure["corrective_action"]) == (
         "李娜",

@@ -62,7 +62,7 @@ def test_a_kill_at_any_moment(tmp_path, moment):
     assert drill.run(downtime_s=HOUR_S // 2) == "finished"
     assert drill.events()[: len(before)] == before
     restart = drill.events(ev.ControllerStarted)[1]
-    assert restart.body.down_ms == HOUR_S // 2 * 1000
+    assert restart.body.down_ms == pytest.approx(HOUR_S // 2 * 1000, abs=60_000)
     assert restart.stamp.profile_ms == max(
         s["profile_ms"] for s in drill.samples() if s["elapsed_ms"] < restart.stamp.elapsed_ms
     )

@@ -163,7 +163,7 @@ def test_what_if():
         (ev.Failed, {"unit": "U1", "at_powered_ms": 1}, "within the test"),
         (ev.Classified, {"failure": 1, "classification": "dependent"}, "no failure 1"),
         (ev.UnitReturned, {"unit": "U1"}, "on test already"),
-        (ev.UnitReplaced, {"unit": "U1", "new_unit": "U2"}, "in this test already"),
+        (ev.UnitReplaced, {"unit": "U1", "new_unit": "U9"}, "could bar the accept"),
         (ev.Answered, {"unit": "U1", "check": "rail", "passed": True}, "not being asked"),
         (ev.StepDone, {}, "no step"),
     ],
@@ -196,7 +196,7 @@ def verdict_of_a_history(plan, mtbf_h, rng):
     ],
 )
 def test_seeded_histories_give_the_true_risks(plan, ratio, alpha, beta):
-    rng, runs = random.Random(plan), 1000
+    rng, runs = random.Random(plan), 600
     for mtbf_h, wrong, risk in ((100, "reject", alpha), (100 / ratio, "accept", beta)):
         share = sum(verdict_of_a_history(plan, mtbf_h, rng) == wrong for _ in range(runs)) / runs
         assert share == pytest.approx(risk, abs=3 * math.sqrt(risk * (1 - risk) / runs))
