@@ -1,5 +1,7 @@
 """The `durarig` command. Each module adds its commands, and imports heavy things only when run."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -69,6 +71,9 @@ def _keep_summaries_whole(app: typer.Typer) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Imports make many objects and no garbage: searching them is a fifth of a short command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A console or pipe in a legacy code page must not end a test over a "θ".
         if isinstance(stream, io.TextIOWrapper):

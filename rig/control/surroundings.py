@@ -43,7 +43,7 @@ class Surroundings(Protocol):
 
 class RealWorld:
     def __init__(self, campaign: Campaign, folder: Path, log: Path) -> None:
-        self._campaign, self._folder, self._log = campaign, folder, log
+        self._campaign, self._folder, self._log = campaign, folder, log.resolve()
 
     def monotonic_s(self) -> float:
         return time.monotonic() if _BOOT_CLOCK is None else time.clock_gettime(_BOOT_CLOCK)
@@ -53,7 +53,7 @@ class RealWorld:
 
     def free_bytes(self) -> int:
         try:
-            return shutil.disk_usage(self._log.resolve().parent).free
+            return shutil.disk_usage(self._log.parent).free
         except OSError:
             return 0
 
