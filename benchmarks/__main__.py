@@ -11,7 +11,7 @@ SPEED = (
     "rehearsal",
     "logging_rate",
     "long_log",
-    "footprint",
+    "memory",
     "start_up",
     "weibull",
     "design",

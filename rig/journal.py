@@ -41,11 +41,17 @@ class Journal:
 
 @contextmanager
 def open_journal(
-    path: Path, *, batch_s: float = 0.0, rehearsal: Callable[[int], object] | None = None
+    path: Path,
+    ledger: Ledger | None = None,
+    *,
+    batch_s: float = 0.0,
+    rehearsal: Callable[[int], object] | None = None,
 ) -> Iterator[Journal]:
-    """Open a sound log for writing. The caller holds `writing_lock`."""
+    """Open a sound log to write. The caller holds `writing_lock`, and may have its ledger."""
     with LogReader(path) as log:
-        check_before_writing(log)
-        ledger, last_sample = read_ledger(log), log.last_sample()
+        if ledger is None:
+            check_before_writing(log)
+            ledger = read_ledger(log)
+        last_sample = log.last_sample()
     with LogWriter(path, batch_s=batch_s, rehearsal=rehearsal) as writer:
         yield Journal(writer, ledger, last_sample)

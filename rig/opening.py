@@ -10,7 +10,7 @@ from rig.campaign.channels import extra_channels
 from rig.campaign.loading import CampaignFile
 from rig.campaign.schema import Campaign
 from rig.errors import InputError
-from rig.ledger import read_ledger
+from rig.ledger import Ledger, read_ledger
 from rig.log import events as ev
 from rig.log.integrity import check_before_writing
 from rig.log.reader import LogReader
@@ -20,6 +20,7 @@ from rig.log.writer import create_log
 class Opening(NamedTuple):
     campaign: Campaign
     change: ev.SettingsChanged | None = None  # to be logged first
+    ledger: Ledger | None = None  # of a log that has been checked
 
 
 def begin_or_resume(
@@ -57,7 +58,7 @@ def begin_or_resume(
         raise InputError("\n".join([*lines, *(f"  {line}" for line in refused[:50]), fix]))
     logged = campaign.as_logged()
     change = ev.SettingsChanged(campaign_text=file.text, campaign=logged, changes=tuple(taken))
-    return Opening(campaign, change if taken else None)
+    return Opening(campaign, change if taken else None, ledger)
 
 
 def _seeded(campaign: Campaign, seed: int | None) -> Campaign:

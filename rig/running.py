@@ -106,12 +106,18 @@ class _Job:
 
         world = Rehearsal(self.opening.campaign, self.folder, self.log, self.options.speed)
         batch_s = _REHEARSAL_BATCH_S if self.options.speed is None else 0.0
-        with open_journal(self.log, batch_s=batch_s, rehearsal=world.state) as journal:
+        with open_journal(
+            self.log, self.opening.ledger, batch_s=batch_s, rehearsal=world.state
+        ) as journal:
             return await self._control(journal, world)
 
     def run_for_real(self) -> Ending:
         world = RealWorld(self.opening.campaign, self.folder, self.log)
-        with _kept_awake(), _reserved_space(self.log), open_journal(self.log) as journal:
+        with (
+            _kept_awake(),
+            _reserved_space(self.log),
+            open_journal(self.log, self.opening.ledger) as journal,
+        ):
             ending = asyncio.run(self._control(journal, world))
         if isinstance(ending.error, LogWriteError):
             # The reserve has just been given back, which leaves room to say what happened.

@@ -49,7 +49,8 @@ class UnitAccount:
         self.state, self.started, self.after_failure = "on-test", True, False
 
     def confirm(self, at_ms: int) -> None:
-        self.confirmed_to_ms = max(self.confirmed_to_ms, at_ms)
+        if at_ms > self.confirmed_to_ms:
+            self.confirmed_to_ms = at_ms
 
     def leave(self, state: UnitState) -> None:
         """Stop earning, and give up whatever no round has confirmed."""

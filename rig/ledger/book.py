@@ -17,6 +17,7 @@ from rig.log.records import MS_PER_H, Event, Stamp
 
 State = ev.Phase | Literal["starting", "holding", "paused", "stopped", "interrupted"]
 
+_OF_THE_SCHEDULE = (ev.RoundStarted, ev.RoundEnded, ev.PowerCycled, ev.StepAsked, ev.CycleRestarted)
 # After these, time that the test stood still no longer counts as an interruption nobody has seen.
 _GO_ON = (ev.Resumed, ev.StepDone, ev.Answered)
 _END_A_WAIT = (ev.UnitReturned, ev.UnitReplaced, ev.UnitWithdrawn, ev.Classified)
@@ -137,8 +138,9 @@ class Ledger:
         self.roster.apply(event)
         if isinstance(event.body, ev.Action):
             self._apply_action(event.body)
-        else:
+        elif isinstance(event.body, _OF_THE_SCHEDULE):
             self._apply_schedule(event)
+        else:
             self._apply_rig(event)
 
     def _decide(self, *, running: bool) -> Decision:

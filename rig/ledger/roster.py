@@ -137,7 +137,7 @@ class Roster:
             self._note_pass(self.units[serial], ended, ended.stamp.powered_ms)
 
     def _note_pass(self, unit: UnitAccount, passed_in: Round, now_ms: int) -> None:
-        answered = all(serial != unit.serial for serial, _ in self.questions)
+        answered = not self.questions or all(serial != unit.serial for serial, _ in self.questions)
         if unit.serial not in passed_in.passed or not (self._automatic or answered):
             return
         if unit.state == "starting":

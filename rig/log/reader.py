@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
@@ -70,8 +71,7 @@ class LogReader:
             after = rows[-1][0]
 
     def last_row(self, table: sa.Table, upto: int = LAST) -> Row | None:
-        newest = table.select().where(table.c.seq <= upto).order_by(table.c.seq.desc())
-        return next(iter(self.query(newest.limit(1))), None)
+        return next(iter(self.query(_newest(table), upto=upto)), None)
 
     def events(self, after: int = 0, upto: int = LAST) -> Iterator[Event]:
         for seq, *stamp, _, data, _ in self.rows(self.tables.events, after, upto):
@@ -104,6 +104,13 @@ class LogReader:
     def rehearsal_state(self) -> Any:
         rows = self.query(sa.select(self.tables.rehearsal.c.state))
         return msgspec.json.decode(rows[0][0]) if rows else None
+
+
+@cache
+def _newest(table: sa.Table) -> sa.Executable:
+    # A seek asks this some fifty times, and building it costs more than running it.
+    chosen = table.select().where(table.c.seq <= sa.bindparam("upto"))
+    return chosen.order_by(table.c.seq.desc()).limit(1)
 
 
 def _sample(row: Row) -> Sample:
