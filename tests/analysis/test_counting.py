@@ -19,7 +19,10 @@ def failure(severity="major", classification="relevant", recovered=False, unit="
         ([failure(recovered=True), failure(recovered=True, unit="B")], (2, 2, 0)),
         ([failure(recovered=True), failure(recovered=True, check="y")], (2, 2, 0)),
         ([failure(recovered=True), failure()], (2, 2, 1)),
-        ([failure(classification="non-relevant", recovered=True), failure(recovered=True)], (1, 1, 0)),
+        (
+            [failure(classification="non-relevant", recovered=True), failure(recovered=True)],
+            (1, 1, 0),
+        ),
         ([failure(classification="dependent")], (0, 0, 0)),
         ([failure(classification="unrepaired")], (1, 1, 0)),
         ([failure(classification="site-repairable")], (1, 0, 1)),
