@@ -14,7 +14,7 @@ from rig.log.events import Started
 from rig.log.records import CHANNELS, Stamp
 from rig.log.writer import LogWriter, create_log
 
-WIDTH, ROUNDS, ROWS_PER_ROUND = 42, 15, 600
+WIDTH, ROUNDS, ROWS_PER_ROUND = 42, 40, 600
 EPOCH_MS = 1_800_000_000_000
 
 Write = Callable[[int, list[float]], object]

@@ -65,7 +65,7 @@ class LogWriter:
             self.head = log.head()
             self._tables = log.tables
             summarised = log.last_row(log.tables.ranges)
-            self._range_query = range_query(len(log.started.extra_channels))
+            extremes = range_query(len(log.started.extra_channels))
         self._summarised_seq: int = summarised[0] if summarised else 0
         try:
             self._connection = connect(path, "mode=rw")
@@ -79,6 +79,8 @@ class LogWriter:
             raise _write_error(path, error) from None
         self._insert_sample = str(self._tables.samples.insert().compile(self._connection))
         self._insert_event = str(self._tables.events.insert().compile(self._connection))
+        summary = self._tables.ranges.insert().from_select(list(self._tables.ranges.c), extremes)
+        self._insert_range = str(summary.compile(self._connection))
 
     def __enter__(self) -> Self:
         return self
@@ -104,7 +106,8 @@ class LogWriter:
             self._begin(several=summarise)
             self._sqlite.execute(self._insert_sample, (seq, *stamp, flags, *values, link))
             if summarise:
-                self._summarise(seq)
+                self._sqlite.execute(self._insert_range, (self._summarised_seq, seq))
+                self._summarised_seq = seq
         except DATABASE_ERRORS as error:
             raise self._break(error) from None
         self.head = Head(seq, stamp, link)
@@ -158,12 +161,6 @@ class LogWriter:
             self._sqlite.rollback()
         self._broken = _write_error(self.path, error)
         return self._broken
-
-    def _summarise(self, seq: int) -> None:
-        ranges = self._tables.ranges
-        insert = ranges.insert().from_select(list(ranges.c), self._range_query)
-        self._connection.execute(insert, {"after": self._summarised_seq, "upto": seq})
-        self._summarised_seq = seq
 
     def _migrate(self) -> None:
         [(version,)] = self._sqlite.execute("PRAGMA user_version")
