@@ -90,7 +90,8 @@ def _find_table(
     names, fitting = [], []
     for sheet in sheets:
         header = find_header(_first_rows(sheet), columns, chosen)
-        if best is None or header.merit > best[1].merit:
+        # On a tie the wider wins: "hours," is a column and an empty one, split at the comma.
+        if best is None or (header.merit, len(header.cells)) > (best[1].merit, len(best[1].cells)):
             best = sheet, header
         if sheet.name is not None:
             names.append(sheet.name)

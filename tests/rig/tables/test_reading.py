@@ -62,6 +62,12 @@ def test_encodings_delimiters_and_line_ends(read, encoding, delimiter, newline):
     ]
 
 
+@pytest.mark.parametrize("delimiter", ",;")
+def test_one_column_saved_with_an_empty_one_beside_it(read, delimiter):
+    table = read("hours|\n30.7|\n50|\n".replace("|", delimiter), COLUMNS[1:2])
+    assert list(table.records()) == [{"time": 30.7}, {"time": 50}]
+
+
 @pytest.mark.parametrize(
     "text", ["Müller", "Größe", "40 °C", "5 µs", "Lüfter gelöst", "AÇÃO", "pump’s", "café – 5 €"]
 )
