@@ -57,7 +57,7 @@ class Drill:
 
     def run(self, script=None, *, until_h=None, downtime_s=0, wall_shift_s=0):
         """Return how it ended. The downtime is that since the last run."""
-        campaign, _ = begin_or_resume(self.file, self.log, simulate=True)
+        campaign = begin_or_resume(self.file, self.log, simulate=True).campaign
         until_ms = until_h and round(until_h * HOUR_S * 1000)
         return run_virtual(self._run(campaign, script, until_ms, downtime_s, wall_shift_s))
 
