@@ -26,7 +26,7 @@ class ModbusRelay(Driver):
     async def connect(self) -> str:
         await self._bus.open()
         await self.closed([1])
-        return f"Modbus relay board at bus address {self._options.bus_address}"
+        return f"Modbus ID {self._options.bus_address}"
 
     async def inspect(self) -> Mapping[str, str]:
         # A board cannot say how many relays it has, except by refusing to read more.

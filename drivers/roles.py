@@ -40,7 +40,7 @@ class SupplyReading:
 
 class Instrument(Protocol):
     async def connect(self) -> str:
-        """Open the link and return the identity, the same every time. Change nothing."""
+        """Open the link and return the identity, the same in every release. Change nothing."""
 
     async def prepare(self, limits: Limits) -> None:
         """Take remote control and program the limits. Leave every output as it is."""

@@ -43,7 +43,7 @@ class Cts(ChamberDriver):
         await self._link.open()
         await self._status()
         await self._analog(_TEMPERATURE)
-        return f"CTS chamber at bus address {self._options.bus_address}"
+        return f"CTS ID {self._options.bus_address}"
 
     async def read(self) -> ChamberReading:
         celsius, _ = await self._analog(_TEMPERATURE)

@@ -32,7 +32,7 @@ class ModbusChamber(ChamberDriver):
         await self._bus.open()
         await self._read_bytes(self._map.temperature)
         words = [str(await self._bus.read_word(register)) for register in self._map.identity]
-        return " ".join([f"Modbus chamber at bus address {self._map.bus_address}", *words])
+        return " ".join([f"Modbus ID {self._map.bus_address}", *words])
 
     async def prepare(self, limits: Limits) -> None:
         await self._check_set_up()

@@ -54,9 +54,9 @@ class SimServ(ChamberDriver):
         integer(await self._ask(_STATUS))
         self._measures_humidity = integer(await self._ask(_VARIABLE_COUNT)) >= _HUMIDITY
         try:
-            return f"{await self._words(_IDENTIFY, 1)}, serial {await self._words(_IDENTIFY, 3)}"
+            return f"{await self._words(_IDENTIFY, 1)}, S/N {await self._words(_IDENTIFY, 3)}"
         except _UnknownCommandError:
-            return f"SimServ chamber {self._options.bus_address}"
+            return f"SimServ ID {self._options.bus_address}"
 
     async def read(self) -> ChamberReading:
         status = integer(await self._ask(_STATUS))

@@ -196,7 +196,7 @@ class WatlowF4(_Watlow):
         await self._bus.open()
         await self._read_value(self._map.temperature)
         model = await self._bus.read_word(0)
-        return f"Watlow F4 at bus address {self._map.bus_address}, model code {model}"
+        return f"Watlow F4 ({model}), Modbus ID {self._map.bus_address}"
 
 
 def _abilities(options: F4Options) -> Abilities:

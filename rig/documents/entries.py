@@ -11,7 +11,7 @@ from rig.documents.draft import NOTHING, Draft
 from rig.documents.formats import CLASSIFICATIONS, SEVERITIES
 from rig.documents.rounds import Item
 from rig.i18n import N_
-from rig.ledger.wording import alarm_text
+from rig.ledger.wording import action_reason, alarm_text, author_text
 from rig.live.narration import hold_text, sentence
 from rig.log import events as ev
 
@@ -61,7 +61,7 @@ def record_of_events(draft: Draft, dossier: Dossier) -> None:
             (
                 [
                     clock.minute(stamp.utc_ms),
-                    getattr(body, "author", NOTHING),
+                    author_text(getattr(body, "author", NOTHING), _),
                     event_text(draft, body),
                 ]
                 for __, stamp, body in chronicle.entries
@@ -100,7 +100,8 @@ def event_text(draft: Draft, body: ev.Body) -> str:
         case ev.Noted():
             return body.reason
         case ev.Action():
-            return sentence(replace(body, author=""), _)  # which has a column of its own
+            # The author has a column of its own.
+            return sentence(replace(body, author="", reason=action_reason(body, _)), _)
     return sentence(body, _)
 
 

@@ -9,6 +9,7 @@ from rig.documents.entries import classification_text
 from rig.documents.formats import CLASSIFICATIONS, SEVERITIES, both_hours, reading, requirement
 from rig.documents.model import Cell, Heading
 from rig.ledger.accounts import Failure
+from rig.ledger.wording import author_text
 from rig.log import events as ev
 from rig.log.records import CHANNELS, MS_PER_H
 
@@ -78,7 +79,7 @@ def _form(draft: Draft, dossier: Dossier, failure: Failure, weight: float, today
         _room(_("Form of failure"), symptom(draft, dossier, failure)),
         [(_("Stress when found"), _stress(draft, dossier, failure))],
         _room(_("First conclusion"), restart, *_results(draft, dossier, story.recheck)),
-        [(_("Recorder"), failure.author or _("Found and recorded by the rig"))],
+        [(_("Recorder"), author_text(failure.author, _) or _("Found and recorded by the rig"))],
         [label(_("Review and repair"), 4)],
         _room(_("Cause of failure"), failure.cause),
         _room(_("Verification")),

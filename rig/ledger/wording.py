@@ -6,9 +6,12 @@ from profiles import Step, vibration_grms
 from rig.durations import format_duration
 from rig.i18n import N_
 from rig.ledger.book import Ledger
-from rig.log.events import AlarmRaised
+from rig.log.events import Action, AlarmRaised
 
 Translate = Callable[[str], str]
+
+# What a rehearsal's stand-in signs with: the only author and reason that are not a user's own text.
+STAND_IN, STAND_IN_REASON = N_("simulated operator"), N_("The work is done.")
 
 _REASONS = {
     "critical": N_("Unit {units} had a critical failure."),
@@ -48,6 +51,14 @@ def reason_text(ledger: Ledger, _: Translate = str) -> str:
     if ledger.verdict != decision.verdict:
         text += " " + _("The post-test round has yet to pass.")
     return text
+
+
+def author_text(author: str, _: Translate) -> str:
+    return _(author) if author == STAND_IN else author
+
+
+def action_reason(action: Action, _: Translate) -> str:
+    return _(action.reason) if action.author == STAND_IN else action.reason
 
 
 def alarm_text(alarm: AlarmRaised, _: Translate = str) -> str:

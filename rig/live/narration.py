@@ -4,7 +4,7 @@ from msgspec.structs import asdict
 
 from rig.durations import format_duration
 from rig.i18n import N_
-from rig.ledger.wording import Translate, alarm_text
+from rig.ledger.wording import Translate, action_reason, alarm_text, author_text
 from rig.log import events as ev
 
 VERDICTS = {
@@ -113,7 +113,10 @@ def sentence(body: ev.Body, _: Translate, cleared: ev.AlarmRaised | None = None)
     parts = [_(_SENTENCES[type(body)]).format_map(asdict(body) | _in_words(body, _))]
     if isinstance(body, ev.Action):
         checks = ", ".join(body.checks) if isinstance(body, ev.Failed) else ""
-        parts += [body.reason or checks, body.author and f"({body.author})"]
+        parts += [
+            action_reason(body, _) or checks,
+            body.author and f"({author_text(body.author, _)})",
+        ]
     return " ".join(filter(None, parts))
 
 

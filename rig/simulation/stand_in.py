@@ -6,10 +6,9 @@ from rig.campaign.schema import Check
 from rig.checks.judging import Seen, judge
 from rig.control.surroundings import Act
 from rig.ledger import Ledger
+from rig.ledger.wording import STAND_IN, STAND_IN_REASON
 from rig.log import events as ev
 from simulators import Lab
-
-_AUTHOR = "simulated operator"
 
 
 def seen_in(lab: Lab, check: Check, serial: str) -> Seen:
@@ -30,19 +29,18 @@ class StandIn:
         ledger, script = self._ledger, self._ledger.campaign.simulation
         if script.repair_takes is not None and ledger.verdict == "undecided":
             for unit in ledger.roster.in_state("repair", "maintenance"):
-                reason = f"{unit.state} done"
                 yield (
-                    ev.UnitReturned(unit=unit.serial, author=_AUTHOR, reason=reason),
+                    ev.UnitReturned(unit=unit.serial, author=STAND_IN, reason=STAND_IN_REASON),
                     script.repair_takes,
                 )
         if script.answer_takes is not None:
             for serial, check in ledger.roster.questions:
                 yield (
-                    ev.Answered(unit=serial, check=check, passed=True, author=_AUTHOR),
+                    ev.Answered(unit=serial, check=check, passed=True, author=STAND_IN),
                     script.answer_takes,
                 )
             if ledger.step_question:
-                yield ev.StepDone(author=_AUTHOR), script.answer_takes
+                yield ev.StepDone(author=STAND_IN), script.answer_takes
 
     def work(self, now_s: float, act: Act) -> None:
         jobs = dict(self.jobs())
@@ -61,5 +59,5 @@ class StandIn:
             result = judge(check, job.unit, seen_in(self._lab, check, job.unit))
             passed, value = result.result == "pass", result.value
         return ev.Answered(
-            unit=job.unit, check=job.check, passed=passed, value=value, author=_AUTHOR
+            unit=job.unit, check=job.check, passed=passed, value=value, author=STAND_IN
         )

@@ -166,7 +166,7 @@ async def test_simserv_session(reply_ending):
         opened=False,
     ) as link:
         chamber = Row("weiss-simserv", {"humidity_output": 3}).create(link)
-        assert await chamber.connect() == "LabEvent T/210/70/5, serial 58226"
+        assert await chamber.connect() == "LabEvent T/210/70/5, S/N 58226"
         await chamber.set_humidity(93)
         await chamber.start()
         assert await chamber.read() == ChamberReading(-19.8, 92.5, True, ("Übertemperatur",))

@@ -127,8 +127,7 @@ def test_both_formats_hold_the_same_tables_in_chinese(command, eventful, tmp_pat
     page = Page(tmp_path / "r.html")
     assert page.rows == word_rows(tmp_path / "r.docx")
     assert ["制造商", "示例医疗器械有限公司"] in page.rows
-    identities = [body.identity for body in eventful.bodies(ev.InstrumentSeen)]
-    assert set(english_in(page.text)) <= set(english_in("\n".join(identities)))
+    assert english_in(page.text) == []
     assert all(address.startswith("data:") for address in page.addresses)
     assert "@font-face" in page.source
     for section in docx.Document(tmp_path / "r.docx").sections:
@@ -151,6 +150,15 @@ def test_an_altered_log_is_reported_as_such(command, eventful, tmp_path, quick_f
     said = command("report", log, "--out", out)
     assert said.code == 1 and "was altered" in said.err
     assert "LOG FAILS VERIFICATION" in Page(out).source.split("@top-right")[1].splitlines()[0]
+
+
+def test_a_rehearsals_operator_speaks_the_reports_language(tmp_path, quick_figures):
+    script = {"failures": [{"unit": "U1", "after": "4 h"}], "repair_takes": "30 min"}
+    drill = Drill(tmp_path, small(simulation=script))
+    drill.run()
+    words = text(report(drill.log, "zh"))
+    assert "模拟操作员" in words and "工作已完成。" in words
+    assert english_in(words) == []
 
 
 def test_an_unfinished_test_with_no_supply_says_both(tmp_path, quick_figures):
