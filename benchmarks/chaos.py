@@ -24,10 +24,11 @@ def main(count: int = 1000) -> None:
     }
     print(
         "| Campaigns | Faults | Kills | Units' failures "
-        "| Accepted, rejected | Most time over the truth | Violations |"
+        "| Accepted, rejected, out of units | Most time over the truth | Violations |"
     )
     print("|---" * 7 + "|")
-    cells = [*(f"{n:,}" for n in (count, *totals)), f"{verdicts['accept']}, {verdicts['reject']}"]
+    cells = [f"{n:,}" for n in (count, *totals)]
+    cells += [", ".join(str(verdicts[name]) for name in ("accept", "reject", "undecided"))]
     cells += [f"{max(outcome.most_excess_s for outcome in outcomes):.0f} s", str(len(broken))]
     print(f"| {' | '.join(cells)} |")
     for seed, violations in broken.items():

@@ -54,6 +54,10 @@ WRONG_INSTRUMENT = Alarm(
     ),
 )
 CHECK_ERROR = Alarm("check-error", N_("The check {subject} could not be made on {units}: {cause}"))
+SUSPECTED_DIP = Alarm(
+    "suspected-dip",
+    N_("Every unit failed at once, as after a dip in the power. They will be checked again."),
+)
 AWAITS_REPAIR = Alarm(
     "awaits-repair", N_("Unit {subject} is off until it is repaired and returned.")
 )

@@ -25,6 +25,7 @@ _FOUND_AFRESH = (
     alarms.AWAITS_ANSWER,
     alarms.NOT_SAFE,
     alarms.CRASHED,
+    alarms.SUSPECTED_DIP,
 )
 
 

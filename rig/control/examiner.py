@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from drivers import InstrumentError
 from rig.campaign.schema import Check
 from rig.checks.judging import CheckError, Seen, error_result, judge
+from rig.control.alarms import SUSPECTED_DIP
 from rig.control.hardware import Hardware
 from rig.control.recorder import Recorder
 from rig.control.sampler import Sampler
@@ -24,6 +25,7 @@ class Examiner:
         self._recorder, self._hardware, self._sampler = recorder, hardware, sampler
         self._room = asyncio.Semaphore(_UNITS_AT_ONCE)
         self._turn = asyncio.Lock()
+        self._dip_suspected = False
 
     async def examine(
         self, units: Sequence[UnitAccount], checks: Sequence[Check], *, retry: bool
@@ -40,17 +42,39 @@ class Examiner:
         async with self._turn, asyncio.TaskGroup() as group:
             tasks = [group.create_task(one_unit(unit)) for unit in units]
         results = [result for task in tasks for result in task.result()]
+        if any(result.result != "error" for result in results) and power.doubts == doubts:
+            self._recorder.clear_alarm(SUSPECTED_DIP)
         if all(result.result != "fail" for result in results):
             return results
         # A failure stands only if the power was right from before the boot until after the check.
         now = await self._sampler.fresh()
         steady = now.power.powered and power.doubts == doubts
+        if steady and self._looks_like_a_dip(units, checks, results):
+            self._dip_suspected, steady = True, False
+            self._recorder.raise_alarm(SUSPECTED_DIP)
+            power.doubt()
         return [
             result
             if result.result != "fail" or (steady and power.booted(result.unit, now.elapsed_ms))
             else replace(result, result="error", note=_NO_POWER)
             for result in results
         ]
+
+    def _looks_like_a_dip(
+        self, units: Sequence[UnitAccount], checks: Sequence[Check], results: Sequence[Result]
+    ) -> bool:
+        """A dip between two samples reboots every unit, and no reading shows it.
+
+        So can a flaw that the units share, but that comes back: they get the doubt only once.
+        """
+        critical = {check.name for check in checks if check.severity == "critical"}
+        failed = [result for result in results if result.result == "fail"]
+        return (
+            not self._dip_suspected
+            and len({result.unit for result in failed}) == len(units) > 1
+            and all(unit.state == "on-test" for unit in units)
+            and not any(result.check in critical for result in failed)
+        )
 
     async def _result(self, check: Check, unit: UnitAccount, retry: bool) -> Result:
         result = await self._try(check, unit)

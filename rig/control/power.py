@@ -63,6 +63,11 @@ class Power:
     def all_booted(self, now_ms: int) -> bool:
         return all(self.booted(serial, now_ms) for serial in self._since_ms)
 
+    def doubt(self) -> None:
+        """Unseen, the power may have gone and come back: each unit gets its time to boot."""
+        self.doubts += 1
+        self._since_ms, self._awaited = dict.fromkeys(self._since_ms), True
+
     def follow_roster(self) -> None:
         """Power the units that are in the test, and no others."""
         units = self._ledger.roster.in_state(*POWERED_STATES) if self.on else []
@@ -127,9 +132,7 @@ class Power:
 
     def _note(self, powered: bool, causes: tuple[str, ...], now_ms: int) -> None:
         if causes:
-            # Unseen, the power may have gone and come back: each unit gets its time to boot.
-            self.doubts += 1
-            self._since_ms, self._awaited = dict.fromkeys(self._since_ms), True
+            self.doubt()
         elif powered and self._awaited:
             since = self._since_ms.items()
             self._since_ms = {unit: now_ms if ms is None else ms for unit, ms in since}

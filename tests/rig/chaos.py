@@ -132,7 +132,11 @@ def _judged(drill, faults, kills, passed_s, found_s):
                 violations.append(f"a failure of {serial} was lost")
     if not drill.lab.is_safe() and not drill.unsafe:
         violations.append("the rig did not end safe, and did not say so")
-    if status["state"] != "finished" or status["verdict"] != status["recorded_verdict"]:
+    # With every unit dead and none replaced, waiting for a person is the right end.
+    all_dead = all(drill.lab.is_broken(unit["serial"]) for unit in status["units"])
+    rightly_waits = all_dead and status["state"] == "waiting" and "no-units" in drill.alarm_codes()
+    concluded = status["state"] == "finished" and status["verdict"] == status["recorded_verdict"]
+    if not (concluded or rightly_waits):
         violations.append(f"it ended {status['state']}, {status['verdict']}")
     if problem := verify_log(drill.log).problem:
         violations.append(problem)

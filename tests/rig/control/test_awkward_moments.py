@@ -47,6 +47,28 @@ def test_a_critical_check_that_fails_only_on_the_restart_rejects(tmp_path):
     assert [failure["severity"] for failure in drill.status()["failures"]] == ["critical"]
 
 
+@pytest.mark.parametrize(("dips", "failures", "verdict"), [(1, 0, "accept"), (2, 3, "reject")])
+def test_a_dip_between_samples_is_no_failure_unless_it_comes_back(
+    tmp_path, dips, failures, verdict
+):
+    dip = {"instrument": "supply", "kind": "trip-restores-output", "lasts": "3 s"}
+    script = {"faults": [dip | {"at": f"{1245 + 1200 * n} s"} for n in range(dips)]}
+    drill = Drill(tmp_path, small(checks=[RAIL | {"continuous": True}], simulation=script))
+    drill.run()
+    assert (len(drill.status()["failures"]), drill.status()["verdict"]) == (failures, verdict)
+    assert [alarm.code for alarm in drill.bodies(ev.AlarmRaised)] == ["suspected-dip"]
+    assert drill.alarm_codes() == set()
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_units_that_all_die_at_once_are_checked_again_and_fail(tmp_path, continuous):
+    script = {"failures": [fails(f"U{n}", "20 min") for n in (1, 2, 3)]}
+    drill = Drill(tmp_path, small(checks=[RAIL | {"continuous": continuous}], simulation=script))
+    drill.run()
+    assert drill.status()["verdict"] == "reject"
+    assert [failure["unit_h"] < 20 / 60 for failure in drill.status()["failures"]] == [True] * 3
+
+
 def test_continuous_checks_go_on_while_the_post_test_round_waits(tmp_path):
     checks = [RAIL | {"continuous": True, "severity": "critical"}, DISPLAY]
     script = {"failures": [fails("U1", "2 h")], "answer_takes": "5 h"}

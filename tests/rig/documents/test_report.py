@@ -154,8 +154,10 @@ def test_an_altered_log_is_reported_as_such(command, eventful, tmp_path, quick_f
 
 def test_a_rehearsals_operator_speaks_the_reports_language(tmp_path, quick_figures):
     script = {"failures": [{"unit": "U1", "after": "4 h"}], "repair_takes": "30 min"}
-    drill = Drill(tmp_path, small(simulation=script))
-    drill.run()
+    drill = Drill(
+        tmp_path, small(plan={"theta0": "99 h", "on_failure": "repair"}, simulation=script)
+    )
+    drill.run(until_h=6)
     words = text(report(drill.log, "zh"))
     assert "模拟操作员" in words and "工作已完成。" in words
     assert english_in(words) == []
