@@ -143,7 +143,7 @@ def _nothing_to_do(ledger: Ledger, until_ms: int | None) -> str | None:
     if ledger.state in ("finished", "stopped"):
         return ledger.state
     at_until = until_ms is not None and ledger.now.profile_ms >= until_ms > 0
-    return "until" if at_until and ledger.decision.verdict == "undecided" else None
+    return "until" if at_until and not ledger.at_line else None
 
 
 @contextmanager

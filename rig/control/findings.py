@@ -39,9 +39,11 @@ def failure_in(
 def worsening(ledger: Ledger, recheck: ev.Rechecked) -> ev.Classified | None:
     """The check after a restart can show a failure to be graver than what first gave it away."""
     found = failure_in(ledger, recheck.unit, recheck.results)
+    if found is None:
+        return None
     failures = ledger.roster.failures
     failure = next(f for f in reversed(failures) if f.unit == recheck.unit and f.recovered is None)
-    if found is None or _WORST_FIRST.index(found.severity) >= _WORST_FIRST.index(failure.severity):
+    if _WORST_FIRST.index(found.severity) >= _WORST_FIRST.index(failure.severity):
         return None
     return ev.Classified(
         failure=failure.number,

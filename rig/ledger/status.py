@@ -14,7 +14,7 @@ from rig.log.records import MS_PER_H, utc_text
 def status_of(ledger: Ledger, _: Translate = str) -> dict[str, Any]:
     rule, weights = ledger.rule, ledger.weights
     count = plan_count(weights)
-    undecided = ledger.decision.verdict == "undecided"
+    undecided = not ledger.at_line
     has_line = isinstance(rule, MtbfRule) and count < rule.plan.reject_at
     next_round_ms = ledger.profile.next_round_ms(ledger.rounds_done_to_ms) - ledger.schedule_ms
     return {

@@ -54,7 +54,7 @@ def _steps(status: dict[str, Any]) -> list[dict[str, Any]]:
 
 def forecast_of(ledger: Ledger, status: dict[str, Any]) -> dict[str, Any] | None:
     """Return None once the plan has decided."""
-    if ledger.decision.verdict != "undecided":
+    if ledger.at_line:
         return None
     rule, count = ledger.rule, status["counted_failures"]
     # A failure is judged by running time, which may be ahead of what rounds have confirmed.
