@@ -63,9 +63,9 @@ def test_a_kill_at_any_moment(tmp_path, moment):
     assert drill.events()[: len(before)] == before
     restart = drill.events(ev.ControllerStarted)[1]
     assert restart.body.down_ms == pytest.approx(HOUR_S // 2 * 1000, abs=60_000)
-    assert restart.stamp.profile_ms == max(
-        s["profile_ms"] for s in drill.samples() if s["elapsed_ms"] < restart.stamp.elapsed_ms
-    )
+    earlier = [s for s in drill.samples() if s["elapsed_ms"] < restart.stamp.elapsed_ms]
+    assert restart.body.down_ms == restart.stamp.elapsed_ms - earlier[-1]["elapsed_ms"]
+    assert restart.stamp.profile_ms == max(s["profile_ms"] for s in earlier)
     assert_nothing_lost_or_doubled(drill)
 
 

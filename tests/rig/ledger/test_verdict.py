@@ -173,6 +173,13 @@ def test_actions_that_make_no_sense_are_refused(kind, fields, refusal):
         Book().act(kind, **fields)
 
 
+def test_a_replacement_needs_a_new_serial_number():
+    book = Book("4:3")
+    book.round(4, failing=["U1"])
+    with pytest.raises(InputError, match="in this test already"):
+        book.act(ev.UnitReplaced, unit="U1", new_unit="U2")
+
+
 def verdict_of_a_history(plan, mtbf_h, rng):
     """Two units, repaired at once. The line is watched through the ledger's own outlook."""
     book = Book(plan, count=2, on_failure="repair")
@@ -196,7 +203,7 @@ def verdict_of_a_history(plan, mtbf_h, rng):
     ],
 )
 def test_seeded_histories_give_the_true_risks(plan, ratio, alpha, beta):
-    rng, runs = random.Random(plan), 600
+    rng, runs = random.Random(plan), 1000
     for mtbf_h, wrong, risk in ((100, "reject", alpha), (100 / ratio, "accept", beta)):
         share = sum(verdict_of_a_history(plan, mtbf_h, rng) == wrong for _ in range(runs)) / runs
         assert share == pytest.approx(risk, abs=3 * math.sqrt(risk * (1 - risk) / runs))
